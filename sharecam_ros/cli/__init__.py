@@ -1,0 +1,1 @@
+"""The `sharecam` command line: one module a command."""

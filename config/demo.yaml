@@ -1,0 +1,11 @@
+# What the demo changes. It is read after sharecam.yaml, by demo.launch.py and by scripts/demo.
+# Both give the simulator and the driver a private `port` of their own.
+
+/**/web:
+  ros__parameters:
+    panorama: builtin  # The drawn scene that the simulator's camera looks at.
+
+/**/crowd:
+  ros__parameters:
+    users: 4  # Synthetic users: few enough for one visitor's rectangle to win.
+    seed: 1

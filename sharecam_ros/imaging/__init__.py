@@ -1,0 +1,1 @@
+"""Pictures: panoramas, the views that a camera has of them, and video frames."""

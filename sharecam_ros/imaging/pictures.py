@@ -1,0 +1,54 @@
+"""Opens pictures of any common kind, within limits, as 8-bit RGB."""
+
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from sharecam_ros.exceptions import InputError
+
+__all__ = ["open_picture", "to_rgb"]
+
+# Pillow knows many more, and starts other programs for some.
+_FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "BMP")
+# What Pillow's decoders raise on damaged data.
+_DAMAGE = (OSError, ValueError, SyntaxError, EOFError, TypeError, OverflowError, struct.error)
+
+
+@contextmanager
+def open_picture(stream: BinaryIO, max_pixels: int) -> Iterator[Image.Image]:
+    """Read a picture's header. Damage, found now or while decoding, raises InputError."""
+    limit = f"the limit is {max_pixels // 10**6} million pixels"
+    Image.init()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # Ours is lower.
+            image = Image.open(stream, formats=[name for name in _FORMATS if name in Image.OPEN])
+        with image:
+            if image.width * image.height > max_pixels:
+                raise InputError(f"the picture is {image.width} × {image.height}, and {limit}")
+            yield image
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f"the picture is too large: {limit}") from None
+    except UnidentifiedImageError:
+        raise InputError("not a readable JPEG, PNG, TIFF, WebP or BMP picture") from None
+    except _DAMAGE as error:
+        raise InputError(f"the picture is damaged or cut short ({error})") from None
+
+
+def to_rgb(image: Image.Image) -> Image.Image:
+    """Convert to 8-bit RGB. What is transparent becomes black."""
+    # Pillow's own conversion clips deep greys at 255. Before 10.3 it opens 16-bit PNG as "I".
+    if image.mode.startswith("I;16") or (image.mode == "I" and image.format == "PNG"):
+        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    elif image.mode in ("I", "F"):
+        raise InputError("32-bit or signed pixels have no fixed white: save with 8 or 16 bits")
+    if image.has_transparency_data:
+        image = Image.alpha_composite(Image.new("RGBA", image.size, "black"), image.convert("RGBA"))
+    return image.convert("RGB")

@@ -1,0 +1,1 @@
+"""Pictures of solutions and of replays, drawn with matplotlib."""

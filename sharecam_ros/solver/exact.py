@@ -1,0 +1,5 @@
+"""Methods `exact`, `approx` and `continuous`."""
+
+from sharecam_ros.solver.sweep import search
+
+__all__ = ["search"]

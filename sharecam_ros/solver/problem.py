@@ -1,0 +1,58 @@
+"""What a method is given and what it returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sharecam_ros.solver.camera import Camera, Frame
+from sharecam_ros.solver.inputs import Floats
+
+__all__ = ["Answer", "Problem", "Users"]
+
+
+class Users(NamedTuple):
+    """Requests as five contiguous columns. Kernels take this tuple as it is."""
+
+    pan: Floats
+    tilt: Floats
+    width: Floats
+    height: Floats
+    weight: Floats
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Checked input, in a unit in which areas and their sums neither overflow nor vanish."""
+
+    rectangles: Floats
+    weights: Floats | None
+    camera: Camera
+    method: str
+    metric: str
+    epsilon: float
+    slices: int | None
+
+    @cached_property
+    def users(self) -> Users:
+        """The users who have area and weight, and whom the widest frame can reach."""
+        pan, tilt, width, height = self.rectangles.T
+        weight = np.ones(len(pan)) if self.weights is None else self.weights
+        camera = self.camera
+        widest = camera.widths()[-1]
+        keep = (width * height > 0) & (weight > 0)
+        keep &= np.abs(pan - np.clip(pan, *camera.pan)) < (width + widest) / 2
+        keep &= np.abs(tilt - np.clip(tilt, *camera.tilt)) < (height + widest / camera.aspect) / 2
+        return Users(pan[keep], tilt[keep], width[keep], height[keep], weight[keep])
+
+
+class Answer(NamedTuple):
+    """A method's frame, from `Camera.frame`, and what it proved about the optimum.
+
+    An exact method gives the optimum as `upper_bound`, and one that proves nothing gives
+    infinity. `solve` allows for rounding, centres the frame on a flat top and scores it.
+    """
+
+    frame: Frame
+    upper_bound: float

@@ -1,0 +1,172 @@
+"""Method `sweep`: the O(mn²) algorithm of Song, van der Stappen and Goldberg.
+
+At each zoom level a maximum lies where a column meets a row, these being the users' plateau
+edges clamped to the camera's limits. A line sweeps the columns from left to right, and carries
+the sum's value and slope on every row.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.limits import refuse_excess
+from sharecam_ros.solver.problem import Answer, Problem, Users
+from sharecam_ros.solver.trapezoid import clamp, shared_length, trapezoid
+
+__all__ = ["search"]
+
+_SECONDS_PER_PAIR = 2e-9  # For each pair of users, at each zoom level.
+
+
+class _Events(NamedTuple):
+    """Four events a user, at index 4 * user + k, in one linked list for each moment.
+
+    Moment 2c is just before column c is measured, and 2c + 1 just after. Jumps and bends are
+    changes of value and slope, for each unit of the user's trapezoid along tilt.
+    """
+
+    first: NDArray[np.int64]
+    following: NDArray[np.int64]
+    jump: Floats
+    bend: Floats
+
+
+def search(problem: Problem) -> Answer:
+    """The optimum over the zoom levels."""
+    users, camera = problem.users, problem.camera
+    widths = camera.widths()
+    refuse_excess(
+        f"sweep on {len(users.pan):,} users and {len(widths)} zoom levels",
+        "use method 'exact', which finds the same optimum",
+        seconds=_SECONDS_PER_PAIR * len(widths) * len(users.pan) ** 2,
+    )
+    value, pan, tilt, width = _sweep_levels(users, camera.pan, camera.tilt, widths, camera.aspect)
+    return Answer(camera.frame(pan, tilt, width), value)
+
+
+@kernel
+def _sweep_levels(
+    users: Users,
+    pans: tuple[float, float],
+    tilts: tuple[float, float],
+    widths: Floats,
+    aspect: float,
+) -> tuple[float, float, float, float]:
+    best = (-1.0, pans[0], tilts[0], widths[0])
+    for width in widths:
+        height = width / aspect
+        columns = _lines(users.pan, users.width, width, pans)
+        rows = _lines(users.tilt, users.height, height, tilts)
+        events = _events(users, columns, width, height)
+        value, pan, tilt = _sweep(users, events, columns, rows, height)
+        if value > best[0]:
+            best = (value, pan, tilt, width)
+    return best
+
+
+@kernel
+def _lines(centres: Floats, sizes: Floats, size: float, limits: tuple[float, float]) -> Floats:
+    """The distinct plateau edges along one axis, clamped and ascending."""
+    lines = np.empty(2 * len(centres))
+    for i in range(len(centres)):
+        start, end, _ = trapezoid(centres[i], sizes[i], size)
+        lines[2 * i] = clamp(start, limits[0], limits[1])
+        lines[2 * i + 1] = clamp(end, limits[0], limits[1])
+    lines.sort()
+    count = 1
+    for line in lines:
+        if line > lines[count - 1]:
+            lines[count] = line
+            count += 1
+    return lines[:count]
+
+
+@kernel
+def _rank(lines: Floats, origin: float, offset: float) -> int:
+    """How many lines are less than `offset` beyond `origin`. A sum could round the offset away."""
+    low, high = 0, len(lines)
+    while low < high:
+        middle = (low + high) // 2
+        if lines[middle] - origin < offset:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _events(users: Users, columns: Floats, width: float, height: float) -> _Events:
+    """Each user enters at a column, levels off, starts to fall, and leaves after a column."""
+    count = 4 * len(users.pan)
+    first = np.full(2 * len(columns), -1)
+    events = _Events(first, np.empty(count, np.int64), np.zeros(count), np.zeros(count))
+    for i in range(len(users.pan)):
+        start, end, top = trapezoid(users.pan[i], users.width[i], width)
+        enter, leave = _rank(columns, start, -top), _rank(columns, end, top) - 1
+        if enter > leave:
+            continue
+        level = min(_rank(columns, start, 0.0), leave)
+        fall = min(_rank(columns, end, 0.0), leave)
+        delta = users.weight[i] / max(users.width[i] * users.height[i], width * height)
+        rising, falling = delta * (enter < level), delta * (fall < leave)
+        for k, moment, jump, bend in (
+            (0, 2 * enter, delta * shared_length(start, end, top, columns[enter]), rising),
+            (1, 2 * level, 0.0, -rising),
+            (2, 2 * fall, 0.0, -falling),
+            (3, 2 * leave + 1, -delta * shared_length(start, end, top, columns[leave]), falling),
+        ):
+            if jump != 0 or bend != 0:
+                event = 4 * i + k
+                events.jump[event], events.bend[event] = jump, bend
+                events.following[event], first[moment] = first[moment], event
+    return events
+
+
+@kernel
+def _sweep(
+    users: Users, events: _Events, columns: Floats, rows: Floats, height: float
+) -> tuple[float, float, float]:
+    """The highest vertex, as (value, pan, tilt)."""
+    values, slopes = np.zeros(len(rows)), np.zeros(len(rows))
+    # Adding and subtracting `coarse` rounds bends so that their sums are exact. Otherwise a
+    # sliver's steep sides would leave a slope behind that outweighs the sliver further on.
+    coarse = 0.0
+    for event in range(len(events.bend)):
+        coarse += abs(events.bend[event]) * min(users.height[event // 4], height)
+    best = (-1.0, columns[0], rows[0])
+    for moment in range(2 * len(columns)):
+        column = moment // 2
+        if moment % 2 == 1:
+            # Invariant: values[j] is the sum at (columns[column], rows[j]).
+            if _any_above(values, best[0]):
+                for j in range(len(rows)):
+                    if values[j] > best[0]:
+                        best = (values[j], columns[column], rows[j])
+        elif column > 0:
+            step = columns[column] - columns[column - 1]
+            for j in range(len(rows)):
+                values[j] += slopes[j] * step
+        event = events.first[moment]
+        while event >= 0:
+            start, end, top = trapezoid(users.tilt[event // 4], users.height[event // 4], height)
+            low, high = _rank(rows, start, -top), _rank(rows, end, top)
+            near_rows, near_values, near_slopes = rows[low:high], values[low:high], slopes[low:high]
+            jump, bend = events.jump[event], events.bend[event]
+            sign = 1.0 if bend > 0 else -1.0
+            for j in range(high - low):
+                length = shared_length(start, end, top, near_rows[j])
+                near_values[j] += jump * length
+                near_slopes[j] += sign * ((abs(bend) * length + coarse) - coarse)
+            event = events.following[event]
+    return best
+
+
+@kernel
+def _any_above(values: Floats, limit: float) -> bool:
+    count = 0
+    for j in range(len(values)):  # Counting vectorises, and an early exit would not.
+        count += values[j] > limit
+    return count > 0

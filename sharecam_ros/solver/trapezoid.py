@@ -1,0 +1,28 @@
+"""The length that a user and the frame share along one axis, as the frame's centre moves.
+
+It is a trapezoid with slopes of 1 and -1. A user's IOM is δ times the two axes' trapezoids,
+where δ is one over the larger of the two areas.
+"""
+
+from sharecam_ros.solver.kernel import kernel
+
+__all__ = ["clamp", "shared_length", "trapezoid"]
+
+
+@kernel
+def trapezoid(centre: float, size: float, frame_size: float) -> tuple[float, float, float]:
+    """(start, end, top): where the plateau starts and ends, and its height."""
+    half = abs(size - frame_size) / 2
+    return centre - half, centre + half, min(size, frame_size)
+
+
+@kernel
+def shared_length(start: float, end: float, top: float, at: float) -> float:
+    """A trapezoid's value. Measured down from the plateau, it is exact there even for slivers."""
+    return max(top - max(max(start - at, at - end), 0.0), 0.0)
+
+
+@kernel
+def clamp(value: float, low: float, high: float) -> float:
+    """The nearest value from low to high."""
+    return min(max(value, low), high)

@@ -1,4 +1,4 @@
-# What the demo changes. It is read after sharecam.yaml, by demo.launch.py and by scripts/demo.
+# What the demo adds to sharecam.yaml, for demo.launch.py and for scripts/demo.
 # Both give the simulator and the driver a private `port` of their own.
 
 /**/web:

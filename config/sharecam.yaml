@@ -21,4 +21,4 @@
   ros__parameters:
     host: 127.0.0.1  # Only this machine can open the page.
     port: 8080
-    panorama: ""     # A picture from capture_panorama; without one the page shows a grid.
+    # panorama: /path/to/room.jpg  # From capture_panorama. Without one the page shows a grid.

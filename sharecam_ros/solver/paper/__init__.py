@@ -1,0 +1,1 @@
+"""The algorithms of Har-Peled, Koltun, Song and Goldberg, named and numbered as in their paper."""

@@ -22,11 +22,13 @@ from sharecam_ros.imaging.extent import (
     photo_extent,
 )
 from sharecam_ros.imaging.pictures import open_picture, to_rgb
+from sharecam_ros.imaging.scene import draw_harbour
 
 __all__ = ["BUILTIN", "Panorama", "check_output", "load_panorama", "save_panorama"]
 
 BUILTIN = "builtin"
 MAX_PIXELS = 80_000_000
+_BUILTIN_WIDTH = 4096
 _MAX_SIDECAR_BYTES = 65_536
 _FORMATS = {".jpg": "JPEG", ".jpeg": "JPEG", ".png": "PNG"}
 
@@ -139,7 +141,8 @@ def save_panorama(
 
 
 def _draw_builtin() -> Panorama:
-    raise InputError("the builtin scene is not drawn yet")
+    pixels = draw_harbour().sphere(_BUILTIN_WIDTH)
+    return Panorama(pixels, pan=(-math.pi, math.pi), tilt=(-math.pi / 2, math.pi / 2))
 
 
 def _encode(panorama: Panorama, file_format: str) -> bytes:

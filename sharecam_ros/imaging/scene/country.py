@@ -48,6 +48,7 @@ _SUMMITS = (
 
 def draw(pen: Pen, rng: Random) -> None:
     """Add the land, from far to near."""
+    pan: float
     for pan, height in _SUMMITS:
         _mountain(pen.at(pan, -2, height + 2), rng, mix("#7d7fb5", "#aaa0c8", (height - 13) / 8))
     figures.flag(pen.at(-36, 21, 0.9), RED)

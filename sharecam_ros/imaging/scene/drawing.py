@@ -85,7 +85,8 @@ class Drawing:
             pan, tilt = _angles(self._gather(chosen))
             pan += math.tau * np.round((middles - pan) / math.tau)
             x, y = (pan + math.pi) * scale, (math.pi / 2 - tilt) * scale - top
-            pixels[rows] = self._paint((width, len(rows)), row_tilts[:, None], chosen, x, y)
+            strip = self._paint((width, len(rows)), row_tilts[:, None], chosen, x, y)
+            pixels[rows] = np.asarray(strip)
         return pixels
 
     def _gather(self, chosen: NDArray) -> NDArray:

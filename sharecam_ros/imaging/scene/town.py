@@ -13,6 +13,7 @@ from sharecam_ros.imaging.scene.palette import (
     LAMP,
     ORANGE,
     PINK,
+    PLUM,
     RED,
     SHADOW,
     STONE,
@@ -154,7 +155,7 @@ def _clock_tower(pen: Pen) -> None:
     figures.duck(pen.at(0, 19.9, 0.6), 1)
     for y in (3.8, 8.2, 12.3, 14.8):
         pen.box(brick, 0, y, 4.3, 0.25)
-    for x in (-1, 0, 1):
+    for x in (-1.0, 0.0, 1.0):
         pen.arch(INK, x, 12.8, 0.7, 1.7)
         pen.arch(GOLD, x, 13.3, 0.42, 0.5)
         pen.arch(_GLASS, x, 4.9, 0.55, 2.4)
@@ -207,11 +208,11 @@ def _tent(pen: Pen) -> None:
 
 
 def _quay(pen: Pen, rng: Random) -> None:
-    for x in _QUAY_DEG:
-        pen.box(mix(STONE, INK, 0.35), x + 1, -1, 2, 1)
-        pen.box(CREAM, x + 1, -0.16, 2, 0.16)
+    for left in _QUAY_DEG:
+        pen.box(mix(STONE, INK, 0.35), left + 1, -1, 2, 1)
+        pen.box(CREAM, left + 1, -0.16, 2, 0.16)
         for offset, y in ((0.5, -0.52), (1.5, -0.52), (0, -0.9), (1, -0.9)):
-            pen.box(mix(STONE, INK, rng.choice((0.1, 0.17, 0.24))), x + offset, y, 0.92, 0.3)
+            pen.box(mix(STONE, INK, rng.choice((0.1, 0.17, 0.24))), left + offset, y, 0.92, 0.3)
     for x in (-58.5, -48.5, -38.5, -28.5, -18.5, -8.5, 5.5, 15.5, 25.5, 35.5, 45.5):
         pen.line(INK, 0.08, (x, 0), (x, 2.7))
         pen.disc("#fff0b050", x, 2.85, 0.42)

@@ -33,7 +33,7 @@ _PIER_DEG = -36
 _GLASS = "#8fc4dd"
 # Pan, tilt, scale, name and colour; the farthest first.
 _YACHTS = (
-    (76, -7, 0.6, "BREEZE", TEAL),
+    (76.0, -7.0, 0.6, "BREEZE", TEAL),
     (-128, -9, 0.9, "TERN", GOLD),
     (-44, -11, 1.0, "MEDIAN", BLUE),
     (15, -13, 1.15, "OPTIMUM", RED),

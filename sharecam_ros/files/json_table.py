@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Generator, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from sharecam_ros.exceptions import InputError
@@ -71,7 +71,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) < len(pairs):
         keys = sorted(key for key, _ in pairs)
-        repeated = next(key for key, after in zip(keys, keys[1:], strict=False) if key == after)
+        repeated = next(key for key, after in pairwise(keys) if key == after)
         raise KeyError(repeated)
     return result
 

@@ -84,9 +84,11 @@ def split_table(document: Document, knows: Callable[[str], bool], needed: int) -
             lines, cells = [], []
         lines.append(line)
         cells.append(row)
-    if len(cells) > 1 and _TOTAL.fullmatch(cells[-1][0]):
-        raise block(lines, cells).error(-1, 0, "this looks like a row of totals; remove it")
-    yield block(lines, cells)
+    last = block(lines, cells)
+    for index, cell in enumerate(cells[-1][:named] if cells else ()):
+        if _TOTAL.fullmatch(cell):
+            raise last.error(-1, index, "this looks like a row of totals; remove it")
+    yield last
 
 
 def _check_length(place: str, row: list[str], names: list[str], least: int, named: int) -> None:

@@ -51,7 +51,7 @@ def slice_pattern(count: int, ratio: float) -> Pattern:
         on_lower, on_upper = np.arange(j, count), np.arange(j + 1, count)
         weights[on_lower, on_lower[::-1]] += rise
         weights[on_upper, on_upper[::-1]] -= rise
-    ignored = beta[0] * ratio  # Every point with u * v this high is inside the outermost chain.
+    ignored = ratio ** (2 - count)  # Wherever u * v is this high, the outermost chain is passed.
     return Pattern(beta, weights, (1 - _PEAKS * ignored) / ratio**2)
 
 

@@ -146,6 +146,7 @@ def _sweep(
         rebuild(nodes, batch["first"], batch["last"], 0.0)
     residues = np.zeros(len(nodes))
     best, operations = _Peak(0.0, last_time, nodes[0]["y"]), 0
+    event: int
     for event in order:
         t, jump, turn = events.time[event], events.jump[event], events.turn[event]
         user = event % len(users.pan)

@@ -49,7 +49,9 @@ def test_steep_slivers_leave_no_speed_behind():
 
 
 def operations(kind, n):
-    return count_operations(Problem(crowd(kind, n, 0), None, CAMERA, "kinetic", "iom", 0.05, None), 25.0)
+    return count_operations(
+        Problem(crowd(kind, n, 0), None, CAMERA, "kinetic", "iom", 0.05, None), 25.0
+    )
 
 
 def test_work_grows_as_n_to_the_one_and_a_half():

@@ -50,7 +50,7 @@ def test_upkeep_is_near_linear_however_often_time_advances(kind):
     count = 1024
     nodes, root = hull_of(*points(kind, count, np.random.default_rng(1)), slack=1e-13)
     steps = sum(advance(nodes, root, t, 1e-13) for t in np.linspace(0, 4, 5000))
-    assert steps <= count * np.log2(count) ** 2
+    assert steps <= count * np.log2(count) ** 3  # Lemma 4.2. Scans would take five times that.
 
 
 def test_a_certificate_fails_when_a_point_reaches_the_hull():

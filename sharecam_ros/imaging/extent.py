@@ -90,7 +90,9 @@ def photo_extent(xmp: bytes, size: tuple[int, int]) -> Extent | None:
         for tag in _PHOTO_SPHERE_TAGS
     ]
     numbers = [int(tag[1]) for tag in tags if tag]
-    if len(numbers) == len(tags) and min(numbers[:4]) > 0:
+    if numbers:
+        if len(numbers) < len(tags) or min(numbers[:4]) < 1:
+            raise InputError("its Photo Sphere tags are incomplete, or give a size below one pixel")
         full_width, full_height, width, height, left, top = numbers
         _check_shape(size, (width, height))
         return _extent(

@@ -3,7 +3,6 @@
 import io
 import math
 import os
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +23,7 @@ from sharecam_ros.imaging.extent import (
 from sharecam_ros.imaging.pictures import open_picture, to_rgb
 from sharecam_ros.imaging.scene import draw_harbour
 
-__all__ = ["BUILTIN", "Panorama", "check_output", "load_panorama", "save_panorama"]
+__all__ = ["BUILTIN", "Panorama", "check_name", "load_panorama", "save_panorama"]
 
 BUILTIN = "builtin"
 MAX_PIXELS = 80_000_000
@@ -104,38 +103,22 @@ def load_panorama(spec: str | os.PathLike[str]) -> Panorama:
         raise InputError(f"panorama {error.filename}: {error.strerror}") from None
 
 
-def check_output(path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Raise InputError if `save_panorama` could not write there."""
-    path = Path(path)
-    try:
-        if path.suffix.lower() not in _FORMATS:
-            raise InputError(f"cannot write {path}: the name must end in .jpg, .jpeg or .png")
-        if path.exists() and not path.is_file():
-            raise InputError(f"cannot write {path}: it is not a file")
-        if os.path.lexists(path) and not overwrite:
-            raise InputError(f"{path} exists: choose another name, or ask to overwrite it")
-        if _sidecar(path).exists():
-            raise InputError(f"{_sidecar(path)} would override the new extent: move it away")
-        tempfile.TemporaryFile(dir=path.parent).close()
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+def check_name(path: Path) -> None:
+    """Raise InputError if a panorama cannot be saved under this name, or not be read back."""
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"cannot write {path}: the name must end in .jpg, .jpeg or .png")
+    if os.path.exists(_sidecar(path)):
+        raise InputError(f"{_sidecar(path)} would override the new extent: move it away")
 
 
-def save_panorama(
-    panorama: Panorama, path: str | os.PathLike[str], *, overwrite: bool = False
-) -> None:
-    """Write a JPEG or PNG that carries its extent. The file appears whole or not at all."""
+def save_panorama(panorama: Panorama, path: str | os.PathLike[str]) -> None:
+    """Write a new JPEG or PNG file that carries its extent. It never replaces a file."""
     path = Path(path)
-    check_output(path, overwrite=overwrite)
+    check_name(path)
     data = _encode(panorama, _FORMATS[path.suffix.lower()])
     try:
-        # A file in a folder of its own gets the usual permissions, unlike a temporary file.
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".sharecam") as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(data)
-            if not overwrite:
-                path.touch(exist_ok=False)  # Claims the name, also where links are not supported.
-            draft.replace(path)
+        with path.open("xb") as stream:
+            stream.write(data)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 

@@ -22,8 +22,9 @@ _BAND_ROWS = 64
 def visible_extent(pan: Span, tilt: Span, hfov: float, aspect: float) -> Extent:
     """Return the region that pictures fill when their centres range over `pan` and `tilt`."""
     half_width, half_height = _half_angles(hfov, aspect)
-    middle, reach = (pan[0] + pan[1]) / 2, min((pan[1] - pan[0]) / 2 + half_width, math.pi)
-    # A picture's upper edge is highest in its middle: the corners set what a row is sure to fill.
+    # A picture's edges are curves in pan and tilt. Only what lies inside them is sure to be filled.
+    side = math.atan(math.tan(half_width) * math.cos(half_height))
+    middle, reach = (pan[0] + pan[1]) / 2, min((pan[1] - pan[0]) / 2 + side, math.pi)
     top, bottom = (
         sign * _filled_tilt(sign * limit, half_width, half_height)
         for sign, limit in ((1, tilt[1]), (-1, tilt[0]))

@@ -39,9 +39,9 @@ def draw(pen: Pen, rng: Random) -> None:
     """Add everything above the mountains."""
     _stars(pen, rng)
     _moon(pen.facing(28, 58, 4), rng)
-    _saturn(pen.facing(-24, 72, 0.7))
+    _saturn(pen.facing(-30, 71, 0.7))
     _station(pen.facing(-16, 56, 1.1).at(0, 0, 1, 18))
-    _astronaut(pen.facing(12, 79, 1.6).at(0, 0, 1, -25))
+    _astronaut(pen.facing(2, 65, 1.4).at(0, 0, 1, -25))
     _rocket(pen.facing(98, 49, 1.3).at(0, 0, 1, 24))
     _saucer(pen.facing(-84, 51, 1.3).at(0, 0, 1, -10))
     for radius in (15, 11.5, 8.5, 6):

@@ -1,0 +1,93 @@
+import math
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from sharecam_ros.imaging.panorama import load_panorama
+from sharecam_ros.imaging.pinhole import Pose
+from sharecam_ros.imaging.scene import Drawing, draw_harbour
+from sharecam_ros.imaging.scene.pen import Pen
+from sharecam_ros.imaging.views import Photo
+from support.pictures import difference, direction_colour, painted
+
+BLACK = ((-90, "#000000"), (90, "#000000"))
+
+
+def pose(*degrees):
+    return Pose(*map(math.radians, degrees))
+
+
+def pixel_angles(camera, size):
+    """Where each pixel looks, by the rotations of REP 103: x forward, y left, z up."""
+    (width, height), (pan, tilt, hfov) = size, camera
+    yaw = [[math.cos(pan), math.sin(pan), 0], [-math.sin(pan), math.cos(pan), 0], [0, 0, 1]]
+    pitch = [[math.cos(tilt), 0, -math.sin(tilt)], [0, 1, 0], [math.sin(tilt), 0, math.cos(tilt)]]
+    down, across = np.mgrid[:height, :width] + 0.5
+    forward = np.full(down.shape, width / 2 / math.tan(hfov / 2))
+    rays = np.stack([forward, width / 2 - across, height / 2 - down], axis=-1)
+    x, y, z = np.moveaxis(rays @ (np.array(yaw) @ pitch).T, -1, 0)
+    return -np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+
+
+@pytest.fixture(scope="module")
+def harbour():
+    return draw_harbour()
+
+
+@pytest.mark.parametrize(
+    "angles",
+    [(0, 0, 47.5), (100, -30, 47.5), (-60, 90, 47.5), (170, 40, 40), (-33, 12, 3), (0, -90, 20)],
+)
+def test_a_photo_is_seen_as_through_a_pinhole(angles):
+    view = Photo(painted()).view(pose(*angles), (161, 121))
+    assert difference(view, direction_colour(*pixel_angles(pose(*angles), (161, 121)))).max() < 4
+
+
+def test_beyond_a_partial_photo_is_black():
+    view = np.asarray(
+        Photo(painted((-0.2, 0.1), (0, 0.2), (60, 40))).view(pose(0, 0, 47.5), (160, 120))
+    )
+    pans, tilts = pixel_angles(pose(0, 0, 47.5), (160, 120))
+    margin = np.minimum(0.15 - np.abs(pans + 0.05), 0.1 - np.abs(tilts - 0.1))
+    assert not view[margin < -1e-3].any()
+    assert difference(view, direction_colour(pans, tilts))[margin > 3e-3].max() < 3
+
+
+@pytest.mark.parametrize("angles", [(20, 30, 47.5), (45, 45, 47.5), (35, 40, 3), (-160, -30, 3)])
+def test_a_drawn_box_covers_exactly_its_angles(angles):
+    pen = Pen([])
+    pen.box("#ffffff", 20, 15, 30, 25)
+    view = np.asarray(Drawing(pen.shapes, BLACK).view(pose(*angles), (320, 240)))
+    pans, tilts = np.degrees(pixel_angles(pose(*angles), (320, 240)))
+    margin = np.minimum(15 - np.abs(pans - 20), 12.5 - np.abs(tilts - 27.5)) / (angles[2] / 320)
+    assert (view[margin > 2] == 255).all()
+    assert not view[margin < -2].any()
+
+
+def test_a_shape_across_the_seam_shows_at_both_ends():
+    pen = Pen([])
+    pen.box("#ffffff", 178, 0, 10, 10)
+    row = Drawing(pen.shapes, BLACK).sphere(360)[85, :, 0]
+    assert (row[:3] == 255).all() and (row[353:] == 255).all() and not row[4:352].any()
+
+
+def test_the_harbour_is_the_same_every_time(harbour):
+    assert np.array_equal(harbour.sphere(1024), draw_harbour().sphere(1024))
+
+
+def test_the_live_view_agrees_with_the_builtin_panorama_everywhere(harbour):
+    photo = Photo(load_panorama("builtin"))
+    for pan in range(-170, 171, 34):
+        for tilt, hfov in (-30, 47.5), (0, 47.5), (5, 12), (40, 47.5), (58, 6), (90, 47.5):
+            views = (scene.view(pose(pan, tilt, hfov), (320, 240)) for scene in (harbour, photo))
+            assert difference(*(view.reduce(8) for view in views)).mean() < 6, (pan, tilt)
+
+
+def test_zooming_in_shows_more_than_enlarging_does(harbour):
+    close = harbour.view(pose(0.5, -3.2, 3), (640, 480))
+    enlarged = harbour.view(pose(0.5, -3.2, 3), (40, 30)).resize(
+        (640, 480), Image.Resampling.BILINEAR
+    )
+    steepest = [np.abs(np.diff(np.asarray(view, int), axis=1)).max() for view in (close, enlarged)]
+    assert steepest[0] > 200 > 10 * steepest[1]

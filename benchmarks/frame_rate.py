@@ -45,9 +45,7 @@ def main() -> None:
     print(
         f"Ready in {ready - start:.2f} s (drawn) and {time.perf_counter() - ready:.2f} s (photo).\n"
     )
-    print(
-        "| Scene | Field of view | Median, ms | 95th percentile, ms | JPEG alone, ms | Frames a second |"
-    )
+    print("| Scene | View | Median, ms | 95%, ms | JPEG alone, ms | Frames a second |")
     print("|---|---|---|---|---|---|")
     for name, scene in (("drawn", drawn), ("photo", photo)):
         for hfov_deg in (47.5, 3):

@@ -12,6 +12,7 @@ __all__ = [
     "Extent",
     "Span",
     "check_extent",
+    "describe_extent",
     "format_record",
     "parse_record",
     "photo_extent",
@@ -50,6 +51,13 @@ def check_extent(pan: Span, tilt: Span) -> None:
             )
     if pan[1] - pan[0] > math.tau + _ROUNDING_RAD:
         raise InputError(f"pan spans {math.degrees(pan[1] - pan[0]):g}°, more than a full turn")
+
+
+def describe_extent(pan: Span, tilt: Span) -> str:
+    """Put the spans into words, in degrees."""
+    return "pan {:.1f}° to {:.1f}°, tilt {:.1f}° to {:.1f}°".format(
+        *map(math.degrees, [*pan, *tilt])
+    )
 
 
 def format_record(extent: Extent, size: tuple[int, int]) -> str:

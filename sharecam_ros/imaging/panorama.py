@@ -16,6 +16,7 @@ from sharecam_ros.imaging.extent import (
     Extent,
     Span,
     check_extent,
+    describe_extent,
     format_record,
     parse_record,
     photo_extent,
@@ -74,8 +75,8 @@ class Panorama:
             right = left + width
         if left >= right or top >= bottom:
             raise InputError(
-                f"the panorama covers {_describe(self.pan, self.tilt)}, "
-                f"and so nothing of {_describe(pan, tilt)}"
+                f"the panorama covers {describe_extent(self.pan, self.tilt)}, "
+                f"and so nothing of {describe_extent(pan, tilt)}"
             )
         return Panorama(
             self.pixels[top:bottom].take(range(left, right), axis=1, mode="wrap"),
@@ -172,7 +173,3 @@ def _find_extent(image: Image.Image, sidecar: Path) -> Extent:
 def _cover(start: float, stop: float) -> tuple[int, int]:
     # An edge that rounding has put just past a pixel's border does not take in the next pixel.
     return math.floor(start + 1e-6), math.ceil(stop - 1e-6)
-
-
-def _describe(pan: Span, tilt: Span) -> str:
-    return "pan {:.1f}° to {:.1f}°, tilt {:.1f}° to {:.1f}°".format(*np.degrees([*pan, *tilt]))

@@ -38,6 +38,8 @@ def open_picture(stream: BinaryIO, max_pixels: int) -> Iterator[Image.Image]:
         raise InputError(f"the picture is too large: {limit}") from None
     except UnidentifiedImageError:
         raise InputError("not a readable JPEG, PNG, TIFF, WebP or BMP picture") from None
+    except MemoryError:  # A damaged length field asks for gigabytes.
+        raise InputError("the picture is damaged, or too large for the free memory") from None
     except _DAMAGE as error:
         raise InputError(f"the picture is damaged or cut short ({error})") from None
 

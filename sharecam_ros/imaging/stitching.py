@@ -11,7 +11,7 @@ from sharecam_ros.imaging.panorama import Panorama
 from sharecam_ros.imaging.pinhole import Pose, directions, focal_length
 from sharecam_ros.imaging.sampling import Sampler
 
-__all__ = ["Stitcher", "plan_poses", "visible_extent"]
+__all__ = ["MAX_WIDTH", "Stitcher", "plan_poses", "visible_extent"]
 
 MAX_PICTURES = 1000
 MAX_WIDTH = 8192
@@ -37,9 +37,7 @@ def plan_poses(pan: Span, tilt: Span, hfov: float, aspect: float) -> list[Pose]:
     half_width, half_height = _half_angles(hfov, aspect)
     poses: list[Pose] = []
     for row, row_tilt in enumerate(_spread(tilt, 2 * half_height * _STEP)):
-        # Away from the horizon a picture spans more pan.
-        widest = math.cos(max(abs(row_tilt) - half_height, 0))
-        pans = _spread(pan, 2 * math.atan(math.tan(half_width * _STEP) / widest))
+        pans = _spread(pan, _pan_step(row_tilt, half_width, half_height))
         poses += [Pose(row_pan, row_tilt, hfov) for row_pan in (pans[::-1] if row % 2 else pans)]
         if len(poses) > MAX_PICTURES:
             raise InputError(
@@ -104,12 +102,19 @@ def _half_angles(hfov: float, aspect: float) -> tuple[float, float]:
     return hfov / 2, math.atan(math.tan(hfov / 2) / aspect)
 
 
+def _pan_step(tilt: float, half_width: float, half_height: float) -> float:
+    # Away from the horizon a picture spans more pan.
+    widest = math.cos(max(abs(tilt) - half_height, 0))
+    return 2 * math.atan(math.tan(half_width * _STEP) / widest)
+
+
 def _filled_tilt(tilt: float, half_width: float, half_height: float) -> float:
+    """Return how high a row of pictures reaches at its ends, and midway between two of them."""
     edge = tilt + half_height
     if edge >= math.pi / 2:
         return math.pi / 2
-    corner = math.asin(math.sin(edge) / math.hypot(1, math.tan(half_width) * math.cos(half_height)))
-    return min(edge, corner)
+    aside = max(half_width, _pan_step(tilt, half_width, half_height) / 2)
+    return min(edge, math.atan(math.tan(edge) * math.cos(aside)))
 
 
 def _spread(span: Span, step: float) -> list[float]:

@@ -13,6 +13,7 @@ from PIL import Image
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.panorama import Panorama, load_panorama, save_panorama
+from sharecam_ros.imaging.pictures import open_picture
 from support.pictures import difference, painted, painted_error
 
 RECORD = {"sharecam_panorama": 1, "pan_deg": [-100, 80], "tilt_deg": [-30, 45]}
@@ -204,6 +205,13 @@ def test_an_oversized_picture_is_refused_from_its_header(tmp_path, height, recwa
     with pytest.raises(InputError, match="limit is 80 million pixels"):
         load_panorama(tmp_path / "a.png")
     assert not recwarn
+
+
+def test_running_out_of_memory_while_decoding_is_reported():
+    stream = io.BytesIO()
+    Image.new("L", (2, 1)).save(stream, "PNG")
+    with pytest.raises(InputError, match="free memory"), open_picture(stream, 2):
+        bytes(2**60)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning:PIL")

@@ -25,10 +25,10 @@ from sharecam_ros.solver.trapezoid import clamp, shared_length, trapezoid
 
 __all__ = ["Pattern", "best_covered", "refuse_large_pattern", "sides"]
 
-_SECONDS_PER_STEP = 5e-9  # For each level of the tree, in an insertion or a deletion.
-_SECONDS_PER_SIDE = 600e-9  # For sorting it, and for the cache misses of its first interval.
+_SECONDS_PER_STEP = 6e-9  # For each level of the tree, in an insertion or a deletion.
+_SECONDS_PER_SIDE = 1e-6  # For sorting it, and for the cache misses of its first interval.
 _BYTES_PER_SIDE = 130
-_BYTES_PER_WEIGHT = 40
+_BYTES_PER_WEIGHT = 8
 
 
 class Pattern(NamedTuple):

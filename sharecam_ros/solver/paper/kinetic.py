@@ -20,7 +20,7 @@ from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 
 __all__ = ["count_operations", "search"]
 
-_SECONDS_PER_UNIT = 1e-6  # For each n^1.5, at each zoom level.
+_SECONDS_PER_UNIT = 1.2e-6  # For each n^1.5, at each zoom level.
 _SLACK = 1e-13  # What a stale certificate may cost, as a share of the best value so far.
 
 _BATCH = np.dtype(
@@ -146,8 +146,8 @@ def _sweep(
         rebuild(nodes, batch["first"], batch["last"], 0.0)
     residues = np.zeros(len(nodes))
     best, operations = _Peak(0.0, last_time, nodes[0]["y"]), 0
-    event: int
-    for event in order:
+    for position in range(len(order)):
+        event = int(order[position])
         t, jump, turn = events.time[event], events.jump[event], events.turn[event]
         user = event % len(users.pan)
         shape = start, end, top = trapezoid(users.tilt[user], users.height[user], height)

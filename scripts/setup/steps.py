@@ -1,0 +1,55 @@
+"""Running a set-up step with progress, and remembering that it finished."""
+
+from __future__ import annotations
+
+import hashlib
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+PROGRESS_PERIOD_SEC = 5
+
+
+class SetupError(Exception):
+    """Set-up cannot go on. The text says why, and what to do."""
+
+
+class Stamp:
+    """A file, written last, that says which inputs a step finished with."""
+
+    def __init__(self, path: Path, *inputs: object) -> None:
+        self.path = path
+        self.digest = hashlib.sha256(repr(inputs).encode()).hexdigest()
+
+    def is_fresh(self) -> bool:
+        return self.path.exists() and self.path.read_text() == self.digest
+
+    def write(self) -> None:
+        self.path.write_text(self.digest)
+
+
+def say(text: str) -> None:
+    print(f"[set-up] {text}", file=sys.stderr, flush=True)
+
+
+def run_step(title: str, command: Sequence[object], env: Mapping[str, str] | None = None) -> None:
+    """Run a command, showing its latest line now and then, and its last lines if it fails."""
+    say(title)
+    start = time.monotonic()
+    with tempfile.NamedTemporaryFile() as log:
+
+        def last_lines(count: int) -> list[str]:
+            return Path(log.name).read_text(errors="replace").strip().splitlines()[-count:]
+
+        arguments = [str(word) for word in command]
+        with subprocess.Popen(arguments, stdout=log, stderr=log, env=env) as process:
+            while process.poll() is None:
+                try:
+                    process.wait(PROGRESS_PERIOD_SEC)
+                except subprocess.TimeoutExpired:
+                    say(f"  {time.monotonic() - start:3.0f} s  {''.join(last_lines(1))[:70]}")
+        if process.returncode:
+            raise SetupError("\n".join([title, *last_lines(40)]))

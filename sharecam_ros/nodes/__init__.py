@@ -1,0 +1,1 @@
+"""Thin rclpy shells: parameters, topics and conversions. Nothing else imports ROS."""

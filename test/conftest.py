@@ -1,0 +1,31 @@
+"""Fixtures for all tests, and the guarantee that none of them reaches the network."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import ROOT
+
+# Here too, and not only in scripts/run, because `colcon test` does not go through that.
+os.environ.update(
+    RMW_IMPLEMENTATION="rmw_fastrtps_cpp",
+    FASTRTPS_DEFAULT_PROFILES_FILE=str(ROOT / "config" / "loopback.xml"),
+    ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",
+)
+for name in ("ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY", "ROS_STATIC_PEERS"):
+    os.environ.pop(name, None)
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def ros():
+    """A `support.ros.Ros`. For a wider scope, use that class as a context manager."""
+    from support.ros import Ros
+
+    with Ros() as world:
+        yield world

@@ -39,10 +39,12 @@ def test_finds_the_optimum(kind, seed):
     assert result.upper_bound == pytest.approx(best, rel=1e-9)
 
 
-def test_steep_slivers_leave_no_speed_behind():
-    slivers = [(-90 + k * 1e-10, 0, 1e-9, 30) for k in range(7)]
+@pytest.mark.parametrize("seed", range(4))
+def test_steep_slivers_leave_no_speed_behind(seed):
+    rng = np.random.default_rng(seed)
+    slivers = [(-90, 0, width, 30) for width in rng.uniform(1e-10, 1e-9, 20)]
     rectangles = [*slivers, (90, 0, 47.5, 35.625)]
-    weights = [*np.random.default_rng(0).uniform(1e8, 1e9, 7), 10]
+    weights = [*rng.uniform(1e8, 1e9, 20), 10]
     result = solve(rectangles, CAMERA, "kinetic", weights=weights)
     assert result.satisfaction == pytest.approx(10, rel=1e-9)
     assert result.upper_bound == pytest.approx(10, rel=1e-9)

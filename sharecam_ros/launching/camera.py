@@ -1,0 +1,157 @@
+"""The arguments and the nodes of one shared camera."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ament_index_python import PackageNotFoundError, get_package_share_path
+from launch.action import Action
+from launch.launch_context import LaunchContext
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+from launch_ros.utilities import make_namespace_absolute, prefix_namespace
+
+from sharecam_ros.exceptions import InputError
+from sharecam_ros.launching.arguments import (
+    Argument,
+    Values,
+    existing_path,
+    number,
+    switch,
+    whole_number,
+)
+from sharecam_ros.nodes.frames import Frames
+
+__all__ = ["SHARE", "CameraNodes", "camera_arguments", "require_package"]
+
+SHARE = get_package_share_path("sharecam_ros")
+
+_FROM_FILE = "Left alone, the parameter file decides."
+_ARGUMENTS = {
+    "namespace": Argument("The namespace of every node and topic."),
+    "params_file": Argument(
+        "The nodes' parameter file.", str(SHARE / "config" / "sharecam.yaml"), existing_path
+    ),
+    "port": Argument(f"The camera's serial port, or a pyserial URL. {_FROM_FILE}"),
+    "method": Argument(f"The solver's method, such as exact or approx. {_FROM_FILE}"),
+    "epsilon": Argument(f"What an approximate method may lose. {_FROM_FILE}", parse=number),
+    "prefix": Argument(f"Goes before the name of every TF frame and joint. {_FROM_FILE}"),
+    "web_port": Argument(f"The page's TCP port. {_FROM_FILE}", parse=whole_number),
+    "use_sim_time": Argument(f"Follow /clock. {_FROM_FILE}", parse=switch, robot_wide=True),
+    "driver": Argument("Start the camera's driver.", "true", switch),
+    "web": Argument("Serve the page.", "true", switch),
+    "teleop": Argument("Start the voter for joy, cmd_vel, clicked_point and roi.", "false", switch),
+    "joy": Argument("Start the gamepad's driver, and the voter with it.", "false", switch),
+    "rviz": Argument("Start RViz.", "false", switch),
+    "urdf": Argument("Publish the head's model and TF. Left alone, as rviz.", parse=switch),
+}
+
+
+def camera_arguments(**defaults: str) -> dict[str, Argument]:
+    """Return the arguments that `CameraNodes` reads, with some other `defaults`."""
+    changed = {name: replace(_ARGUMENTS[name], default=text) for name, text in defaults.items()}
+    return _ARGUMENTS | changed
+
+
+def require_package(package: str, purpose: str) -> None:
+    """Raise InputError, with the command that installs it, if a ROS package is missing."""
+    try:
+        get_package_share_path(package)
+    except PackageNotFoundError:
+        apt_name = f"ros-{os.environ.get('ROS_DISTRO', 'jazzy')}-{package.replace('_', '-')}"
+        raise InputError(
+            f"{purpose} needs the ROS package {package}: sudo apt install {apt_name}"
+        ) from None
+
+
+class CameraNodes:
+    """Makes nodes in one namespace, which read `base_files`, `params_file`, then the arguments."""
+
+    def __init__(
+        self, context: LaunchContext, values: Values, base_files: Sequence[Path] = ()
+    ) -> None:
+        if values["params_file"].is_dir():
+            raise InputError(f"params_file:={values['params_file']} is a folder, not a file.")
+        self._values = values
+        self._files = [*base_files, values["params_file"]]
+        pushed = context.launch_configurations.get("ros_namespace")
+        # Always named, even as "/". Launch would otherwise file the arguments under "/**", and
+        # they would lose to a parameter file that has a "/**" section before the node's own.
+        self.namespace: str = make_namespace_absolute(
+            prefix_namespace(pushed, values["namespace"]) or "/"
+        )
+
+    def node(
+        self,
+        executable: str,
+        name: str,
+        overrides: Values,
+        package: str = "sharecam_ros",
+        **options: Any,
+    ) -> Node:
+        """Return one node. An override of None is left to the parameter files."""
+        overrides = {**overrides, "use_sim_time": self._values["use_sim_time"]}
+        given = {
+            # Typed, or launch would read text such as "1" or "on" as YAML.
+            key: ParameterValue(value, value_type=type(value))
+            for key, value in overrides.items()
+            if value is not None
+        }
+        return Node(
+            package=package,
+            executable=executable,
+            name=name,
+            namespace=self.namespace,
+            parameters=[*self._files, given] if given else self._files,
+            output="screen",
+            **options,
+        )
+
+    def framed_node(self, executable: str, name: str, overrides: Values, **options: Any) -> Node:
+        """Return one of our nodes that names a TF frame or a joint."""
+        return self.node(
+            executable, name, {**overrides, "prefix": self._values["prefix"]}, **options
+        )
+
+    def switched_on(self) -> list[Action]:
+        """Return the solver, and the nodes that the switches ask for."""
+        values = self._values
+        choice = {"method": values["method"], "epsilon": values["epsilon"]}
+        nodes = [self.framed_node("solver_node", "solver", choice)]
+        if values["driver"]:
+            port = {"port": values["port"]}
+            nodes.append(self.framed_node("vcc4_driver_node", "vcc4_driver", port))
+        if values["web"]:
+            nodes.append(self.node("web_node", "web", {"port": values["web_port"]}))
+        if values["teleop"] or values["joy"]:
+            nodes.append(self.framed_node("teleop_node", "teleop", {}))
+        if values["joy"]:
+            require_package("joy", "joy:=true")
+            nodes.append(self.node("joy_node", "joy", {}, package="joy"))
+        if values["rviz"]:
+            nodes.append(self._rviz())
+        if values["rviz"] if values["urdf"] is None else values["urdf"]:
+            nodes.append(self._state_publisher())
+        return nodes
+
+    def _rviz(self) -> Node:
+        require_package("rviz2", "rviz:=true")
+        base = Frames(self._values["prefix"] or "").base
+        arguments = ["-d", str(SHARE / "config" / "sharecam.rviz"), "-f", base]
+        return self.node("rviz2", "rviz", {}, package="rviz2", arguments=arguments)
+
+    def _state_publisher(self) -> Node:
+        package = "robot_state_publisher"
+        for needed in (package, "xacro"):
+            require_package(needed, "The head's model (urdf:=true)")
+        import xacro
+
+        model = xacro.process_file(
+            str(SHARE / "urdf" / "sharecam.urdf.xacro"),
+            mappings={"prefix": self._values["prefix"] or ""},
+        )
+        # Not the usual name, which the robot's own publisher may have in this namespace.
+        name = "sharecam_state_publisher"
+        return self.node(package, name, {"robot_description": model.toxml()}, package=package)

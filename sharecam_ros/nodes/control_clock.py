@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Callable
+from typing import cast
 
-from rclpy.clock import JumpThreshold
+from rclpy.clock import JumpThreshold, ROSClock
 from rclpy.duration import Duration
 from rclpy.node import Node
 
@@ -15,7 +16,7 @@ class ControlClock:
 
     def __init__(self, node: Node, on_tick: Callable[[], None]) -> None:
         """`on_tick` is called from the executor whenever /clock changes."""
-        self._clock = node.get_clock()
+        self._clock = cast(ROSClock, node.get_clock())
         self._on_tick = on_tick
         self._ticked_sec = float("-inf")
         any_change = JumpThreshold(

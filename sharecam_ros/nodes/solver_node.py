@@ -68,8 +68,9 @@ class SolverNode(Node):
         subscription(self, Bool, "hold", self._on_hold)
         # Subscribing declares the topic's QoS parameters. Then it waits for the kernels, so that
         # a publisher who sees a subscriber can count on a prompt answer.
-        self.destroy_subscription(self._subscribe())
-        self._rectangles: Subscription | None = None
+        self._rectangles = self._subscribe()
+        self.destroy_subscription(self._rectangles)
+        self._ready = False
 
         Diagnostics(self, "", self._status)
         steady_timer(self, _TICK_SEC, self._tick)
@@ -126,8 +127,8 @@ class SolverNode(Node):
         """Time has passed. An override must end on time even during a long solve."""
         if self._failure:
             raise self._failure
-        if self._warm and self._rectangles is None:
-            self._rectangles = self._subscribe()
+        if self._warm and not self._ready:
+            self._rectangles, self._ready = self._subscribe(), True
             self.get_logger().info("Ready.")
         with self._news:
             self._send_command()

@@ -1,0 +1,70 @@
+"""From the demo's options to the command that starts each node."""
+
+import argparse
+import json
+import socket
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sharecam_ros.control import DEFAULT_CAMERA
+from sharecam_ros.files.rectangles import parse_rectangles
+from sharecam_ros.files.text import read_text
+
+__all__ = ["Plan", "make_plan"]
+
+_USUAL_WEB_PORT = 8080
+
+
+class Plan(NamedTuple):
+    commands: dict[str, list[str]]
+    """By node name, in the order to start them. They are stopped in reverse."""
+    web_port: int
+
+
+def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
+    """`prefix` is where the package is installed, and `scratch` an empty, private folder."""
+    web_port = options.web_port or _free_port(_USUAL_WEB_PORT if options.web_port is None else 0)
+    port = options.port or str(scratch / "vcc4")
+    nodes: dict[str, dict[str, Any]] = {
+        "vcc4_simulator": {"port": port, "panorama": options.panorama},
+        "vcc4_driver": {"port": port},
+        "solver": {},
+        "web": {"port": web_port, "panorama": options.panorama},
+        "crowd": {"users": options.users},
+    }
+    if options.port:
+        del nodes["vcc4_simulator"]
+        nodes["web"]["panorama"] = options.panorama or ""  # Not the simulator's scene.
+    if options.rectangles is not None:
+        nodes["crowd"]["rectangles"] = _checked_copy(options.rectangles, scratch)
+
+    config = prefix / "share" / "sharecam_ros" / "config"
+    files = [config / "sharecam.yaml", config / "demo.yaml", options.params_file]
+    commands = {}
+    for name, values in nodes.items():
+        # JSON is YAML in which text stays text. After -p, a value would be parsed.
+        given = {key: value for key, value in values.items() if value is not None}
+        own = scratch / f"{name}.yaml"
+        own.write_text(json.dumps({f"/**/{name}": {"ros__parameters": given}}, ensure_ascii=False))
+        commands[name] = [str(prefix / "lib" / "sharecam_ros" / f"{name}_node"), "--ros-args"]
+        for path in filter(None, [*files, own if given else None]):
+            commands[name] += ["--params-file", str(path)]
+    return Plan(commands, web_port)
+
+
+def _checked_copy(path: str, scratch: Path) -> str:
+    """A bad file is refused before any node starts, and a pipe can be read only once."""
+    document = read_text(path)
+    parse_rectangles(document, DEFAULT_CAMERA.aspect)
+    copy = scratch / "rectangles"
+    copy.write_text(document.text, encoding="utf-8", newline="")
+    return str(copy)
+
+
+def _free_port(wanted: int) -> int:
+    try:
+        listener = socket.create_server(("127.0.0.1", wanted))
+    except OSError:
+        listener = socket.create_server(("127.0.0.1", 0))
+    with listener:
+        return listener.getsockname()[1]

@@ -1,0 +1,1 @@
+"""Recordings: reading and writing rosbag2 without ROS, and replaying them offline."""

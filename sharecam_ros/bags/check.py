@@ -1,0 +1,127 @@
+"""Decides whether a recorded solver node did what the controller does with given settings.
+
+A live node hears each message a little earlier or later than the recorder does, and skips inputs
+while it solves or waits for `max_rate`, so its commands are seldom those of a plain replay.
+Instead, each recorded command must be one that the controller can send at about that time, and
+the node must not stay silent for long while the controller wants to move.
+"""
+
+import random
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from sharecam_ros.bags.follower import Difference, Follower, Goal, Tolerance
+from sharecam_ros.bags.recording import COMMAND, RECTANGLES, Message
+from sharecam_ros.bags.replay import pose_of
+from sharecam_ros.control import SolverSettings
+
+__all__ = ["Checker", "Verdict"]
+
+_RETRIES = 120  # Other timings that are tried before a difference is believed.
+_LOOK_BACK = 4  # How many goals ago those may depart from the bag's timing.
+
+
+class Verdict(NamedTuple):
+    """How many recorded commands were confirmed and passed over, and the first difference."""
+
+    matched: int
+    skipped: int
+    difference: Difference | None
+
+
+class Checker:
+    """Checks one recording, holding only a moment of it at a time."""
+
+    def __init__(
+        self, settings: SolverSettings, tolerance: Tolerance, start_ns: int, skip_ns: int = 0
+    ) -> None:
+        self._tolerance = tolerance
+        self._start_ns, self._judged_from_ns = start_ns, start_ns + skip_ns
+        self._follower = Follower(settings, tolerance, start_ns)
+        self._past: deque[tuple[Follower, Goal]] = deque(maxlen=_LOOK_BACK)
+        self._random = random.Random(0)
+        self._joined_late = False
+        self._matched = self._skipped = 0
+        self._first_skipped: Difference | None = None
+
+    def run(self, messages: Iterable[Message], end_ns: int) -> Verdict:
+        """Compare the commands among `messages` with those that the other messages call for."""
+        difference = self._first_difference(messages, end_ns)
+        if not difference and not self._follower.agreed:
+            difference = self._first_skipped
+        return Verdict(self._matched, self._skipped, difference)
+
+    def _first_difference(self, messages: Iterable[Message], end_ns: int) -> Difference | None:
+        slack_ns, patience_ns = self._tolerance.time_ns, self._follower.patience_ns
+        goals: deque[Goal] = deque()
+        last_goal_ns, heard_input, heard_command = self._start_ns, False, False
+        for message in messages:
+            time_ns = message.time_ns
+            # A goal waits until every input that could bear on it has been read.
+            while goals and goals[0].time_ns + 2 * slack_ns < time_ns:
+                if difference := self._pursue(goals.popleft()):
+                    return difference
+            if message.role == COMMAND:
+                if not heard_command:
+                    heard_command = True
+                    self._joined_late = (
+                        not heard_input or 0 < message.value.stamp_ns < self._start_ns
+                    )
+                goals.append(Goal(time_ns, pose_of(message), time_ns + slack_ns))
+                last_goal_ns = time_ns
+                continue
+            heard_input = True
+            for follower in (self._follower, *(before for before, _ in self._past)):
+                follower.unheard.append(message)
+            if time_ns - last_goal_ns > patience_ns:
+                goals.append(Goal(time_ns, None, time_ns - patience_ns))
+                last_goal_ns = time_ns
+        goals.append(Goal(end_ns, None, end_ns))
+        return next(filter(None, map(self._pursue, goals)), None)
+
+    def _pursue(self, goal: Goal) -> Difference | None:
+        # A node that ran before the recorder knows sources that the bag has not heard yet.
+        settling = self._joined_late and not self._follower.agreed
+        goal = goal._replace(binding=goal.time_ns >= self._judged_from_ns and not settling)
+        before = self._follower.fork()
+        self._past.append((before, goal))
+        difference = self._follower.follow(goal, lambda message: message.time_ns)
+        if difference and not goal.binding:
+            self._follower, before.shown = before, goal
+            self._past.clear()
+            self._skipped += 1
+            self._first_skipped = self._first_skipped or difference
+        elif difference and not any(self._retry(attempt) for attempt in range(_RETRIES)):
+            return difference
+        elif goal.pose:
+            self._matched += 1
+        return None
+
+    def _retry(self, attempt: int) -> bool:
+        """Pursue the last few goals again under another timing, and adopt it if it works."""
+        past = list(self._past)
+        first = max(0, len(past) - 1 - attempt % _LOOK_BACK)
+        follower, heard_ns = past[first][0].fork(), self._another_timing()
+        for index in range(first, len(past)):
+            goal = past[index][1]
+            past[index] = (follower.fork(), goal)
+            if follower.follow(goal, heard_ns):
+                return False
+        self._follower, self._past = follower, deque(past, _LOOK_BACK)
+        return True
+
+    def _another_timing(self) -> Callable[[Message], int]:
+        """Shift each sender's messages alike: only their order among themselves is certain."""
+        most_ns = self._tolerance.time_ns / 2
+
+        def shift_ns() -> int:
+            return round(most_ns * self._random.uniform(-1, 1) ** 3)  # Mostly small.
+
+        shifts_ns: defaultdict[tuple[str, str], int] = defaultdict(shift_ns)
+
+        def heard_ns(message: Message) -> int:
+            source = message.value.source if message.role == RECTANGLES else ""
+            return message.time_ns + shifts_ns[message.role, source]
+
+        return heard_ns

@@ -1,0 +1,143 @@
+"""The gateway as a ROS node: topics on one side, the page on the other."""
+
+import time
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from rclpy.subscription import Subscription
+from sensor_msgs.msg import CompressedImage, Image
+
+from sharecam_ros.control.cdr import decode_rectangles, encode_rectangles
+from sharecam_ros.control.rectangle_array import RectangleArray
+from sharecam_ros.exceptions import InputError
+from sharecam_ros.imaging.video import compressed_to_jpeg, raw_to_jpeg
+from sharecam_ros.msg import CameraLimits, PtzState, Solution, UserRectangleArray
+from sharecam_ros.nodes.diagnostics import OK, WARN, Diagnostics, Status
+from sharecam_ros.nodes.parameters import Parameters
+from sharecam_ros.nodes.runner import spin
+from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
+from sharecam_ros.solver import Camera, Frame
+from sharecam_ros.web.crowd import Sample
+from sharecam_ros.web.gateway import Outlet
+from sharecam_ros.web.server import Server
+from sharecam_ros.web.settings import WebSettings
+from sharecam_ros.web.state import Choice, Head
+
+__all__ = ["WebNode", "main"]
+
+_RAW_VIDEO_AFTER_SEC = 2.0  # Of silence on the compressed topic.
+
+
+class WebNode(Node):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__("web", **kwargs)
+        self._settings = Parameters(self, WebSettings).value
+        self._choice: Choice | None = None
+        self._compressed_at = -_RAW_VIDEO_AFTER_SEC
+        self._votes = publisher(self, UserRectangleArray, "user_rectangles")
+        outlet = Outlet(self._publish, self._warn, lambda: self.get_clock().now().nanoseconds)
+        self._server = Server(self._settings, outlet)
+        self._gateway = self._server.gateway
+
+        subscription(self, UserRectangleArray, "user_rectangles", self._on_rectangles, raw=True)
+        subscription(self, CameraLimits, "camera_limits", self._on_limits)
+        subscription(self, PtzState, "ptz_state", self._on_head)
+        self._solutions = subscription(self, Solution, "solution", self._on_solution)
+        subscription(
+            self,
+            CompressedImage,
+            "image_raw/compressed",
+            self._on_compressed_image,
+            qos_profile_sensor_data,
+        )
+        self._raw_video: Subscription | None = None
+        self._watch()
+        steady_timer(self, 0.5, self._watch)
+        Diagnostics(self, self._server.url, self._report)
+        needs_token = " (visitors need the token)" if self._settings.token else ""
+        self.get_logger().info(f"Serving the page at {self._server.url}{needs_token}")
+
+    def destroy_node(self) -> None:
+        self._server.close()
+        super().destroy_node()
+
+    def _publish(self, array: RectangleArray) -> None:
+        self._votes.publish(encode_rectangles(array))
+
+    def _warn(self, text: str) -> None:
+        self.get_logger().warning(text, throttle_duration_sec=5.0)
+
+    def _on_rectangles(self, data: bytes) -> None:
+        try:
+            self._server.call(self._gateway.set_sample, Sample.of(decode_rectangles(data)))
+        except InputError as error:
+            self._warn(f"Ignored an array of rectangles: {error}")
+
+    def _on_limits(self, limits: CameraLimits) -> None:
+        try:
+            camera = Camera(
+                pan=(limits.min_pan, limits.max_pan),
+                tilt=(limits.min_tilt, limits.max_tilt),
+                width=(limits.min_hfov, limits.max_hfov),
+                aspect=limits.aspect_ratio,
+            )
+        except InputError as error:
+            self._warn(f"Ignored camera_limits: {error}")
+        else:
+            self._server.call(self._gateway.set_camera, camera)
+
+    def _on_head(self, state: PtzState) -> None:
+        head = Head(state.pan, state.tilt, state.hfov, state.moving, state.ready)
+        self._server.call(self._gateway.set_head, head)
+
+    def _on_solution(self, solution: Solution) -> None:
+        frame = Frame(solution.pan, solution.tilt, solution.width, solution.height)
+        self._choice = Choice(frame if frame.width else None, solution.satisfaction, solution.users)
+        self._server.call(self._gateway.set_choice, self._choice)
+
+    def _on_compressed_image(self, image: CompressedImage) -> None:
+        self._compressed_at = time.monotonic()
+        self._server.call(self._gateway.set_picture, partial(compressed_to_jpeg, image.data))
+
+    def _on_raw_image(self, image: Image) -> None:
+        fields = image.data, image.width, image.height, image.step, image.encoding
+        self._server.call(self._gateway.set_picture, partial(raw_to_jpeg, *fields))
+
+    def _watch(self) -> None:
+        """Notice a solver that has gone, and take raw video only while no compressed comes."""
+        has_solver = self._solutions.get_publisher_count() > 0
+        self._server.call(self._gateway.set_choice, self._choice if has_solver else None)
+
+        needs_raw = time.monotonic() - self._compressed_at > _RAW_VIDEO_AFTER_SEC
+        if needs_raw and self._raw_video is None:
+            self._raw_video = subscription(
+                self, Image, "image_raw", self._on_raw_image, qos_profile_sensor_data
+            )
+        elif not needs_raw and self._raw_video is not None:
+            self.destroy_subscription(self._raw_video)
+            self._raw_video = None
+
+    def _report(self) -> Status:
+        gateway = self._gateway
+        visitors = len(gateway.visitors)
+        if visitors >= self._settings.max_connections:
+            problem = "Full: raise max_connections, or add a gateway"
+        elif gateway.state.choice is None:
+            problem = "No solver: nothing has come on the solution topic"
+        else:
+            problem = gateway.video.problem
+        values = {
+            "address": self._server.url,
+            "source": gateway.source,
+            "connections": visitors,
+            "voters": len(gateway.voters),
+            "refusals": gateway.refusals,
+            "video": gateway.video.live,
+        }
+        return Status(WARN if problem else OK, problem or "Serving the page", values)
+
+
+def main() -> int:
+    return spin(WebNode)

@@ -1,0 +1,60 @@
+// Drawing on a canvas, in CSS pixels. A rect is [left, top, width, height].
+
+const style = getComputedStyle(document.documentElement);
+export const COLOURS = Object.fromEntries(
+  ["mine", "people", "synthetic", "frame", "head"].map((name) => [
+    name,
+    style.getPropertyValue(`--${name}`).trim(),
+  ]),
+);
+const FONT = getComputedStyle(document.body).fontFamily;
+const SHADE = "#0a0e1599";
+
+/** Give the canvas the screen's resolution and clear it. */
+export function prepare(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const size = [Math.round(width * devicePixelRatio), Math.round(height * devicePixelRatio)];
+  if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+  const context = canvas.getContext("2d");
+  context.setTransform(size[0] / width, 0, 0, size[1] / height, 0, 0);
+  context.clearRect(0, 0, width, height);
+  return context;
+}
+
+/** Outline rects over a dark edge, so that they show on any picture. */
+export function outline(context, rects, colour, { width = 2, dash = [], fill = 0, alpha = 1 } = {}) {
+  context.save();
+  context.beginPath();
+  for (const rect of rects) context.rect(...rect);
+  if (fill) {
+    Object.assign(context, { globalAlpha: fill, fillStyle: colour }).fill();
+  }
+  Object.assign(context, { globalAlpha: alpha, strokeStyle: SHADE, lineWidth: width + 2 }).stroke();
+  context.setLineDash(dash);
+  Object.assign(context, { strokeStyle: colour, lineWidth: width }).stroke();
+  context.restore();
+}
+
+/** A viewfinder's corners, just outside the rect. */
+export function brackets(context, [left, top, width, height], colour) {
+  const gap = 4;
+  const arm = gap + Math.min(12, height / 3);
+  context.beginPath();
+  for (const [x, inX] of [[left - gap, arm], [left + width + gap, -arm]]) {
+    for (const [y, inY] of [[top - gap, arm], [top + height + gap, -arm]]) {
+      context.moveTo(x + inX, y);
+      context.lineTo(x, y);
+      context.lineTo(x, y + inY);
+    }
+  }
+  Object.assign(context, { strokeStyle: SHADE, lineWidth: 5 }).stroke();
+  Object.assign(context, { strokeStyle: colour, lineWidth: 3 }).stroke();
+}
+
+export function label(context, text, x, y, { align = "left", colour = "#e9eef7", size = 11 } = {}) {
+  context.save();
+  Object.assign(context, { font: `600 ${size}px ${FONT}`, textAlign: align, lineJoin: "round" });
+  Object.assign(context, { strokeStyle: SHADE, lineWidth: 3 }).strokeText(text, x, y);
+  Object.assign(context, { fillStyle: colour }).fillText(text, x, y);
+  context.restore();
+}

@@ -1,6 +1,7 @@
 """Time from publishing a `ptz_command` to its first byte at an idle camera, at each baud rate.
 
-The baseline is the same frame written straight to the same kind of port.
+The baseline is the same frame written straight to the same kind of port. Also: how often the
+pose is measured, and how soon after the camera falls silent `ready` is false.
 """
 
 import argparse
@@ -12,9 +13,11 @@ from pathlib import Path
 
 import numpy as np
 import serial
-from vcc4_rig import GO_TO, RecordingSimulator, open_rig, wait_until
+from vcc4_rig import GO_TO, RecordingSimulator, Rig, open_rig, wait_until
 
 from sharecam_ros.vcc4.settings import BAUD_RATES
+
+READ_POSE = 0x63
 
 
 def time_to_arrive_ms(camera: RecordingSimulator, send: Callable[[], object]) -> float:
@@ -25,16 +28,29 @@ def time_to_arrive_ms(camera: RecordingSimulator, send: Callable[[], object]) ->
     return (arrived[0].time_sec - start_sec) * 1000
 
 
-def through_the_node(baud: int, samples: int, chance: random.Random) -> list[float]:
+def command_delays_ms(rig: Rig, samples: int, chance: random.Random) -> list[float]:
     delays_ms = []
-    with open_rig({"baud": baud}, baud=baud) as rig:
-        for sample in range(samples):
-            view = (0.02 if sample % 2 else -0.02, 0.0, 0.829)
-            delays_ms.append(time_to_arrive_ms(rig.camera, lambda v=view: rig.command(v)))
-            wait_until(lambda v=view: rig.rests_on(v))
-            # Past `min_move_interval`, and at any point of the driver's polling.
-            time.sleep(chance.uniform(0.25, 0.6))
+    for sample in range(samples):
+        view = (0.02 if sample % 2 else -0.02, 0.0, 0.829)
+        delays_ms.append(time_to_arrive_ms(rig.camera, lambda v=view: rig.command(v)))
+        wait_until(lambda v=view: rig.rests_on(v))
+        # Past `min_move_interval`, and at any point of the driver's polling.
+        time.sleep(chance.uniform(0.25, 0.6))
     return delays_ms
+
+
+def pose_rate_hz(rig: Rig, duration_sec: float) -> float:
+    rig.camera.exchanges.clear()
+    time.sleep(duration_sec)
+    return len(rig.camera.sent(READ_POSE)) / duration_sec
+
+
+def silence_noticed_sec(rig: Rig) -> float:
+    start_sec = time.monotonic()
+    rig.camera.inject("silence")
+    wait_until(lambda: not rig.states[-1].ready)
+    rig.camera.clear_faults()
+    return time.monotonic() - start_sec
 
 
 def written_directly(samples: int) -> list[float]:
@@ -51,17 +67,27 @@ def written_directly(samples: int) -> list[float]:
     return delays_ms
 
 
+def summary(delays_ms: list[float]) -> str:
+    return f"{np.median(delays_ms):.1f} ms | {np.percentile(delays_ms, 95):.1f} ms"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=50, help="commands at each baud rate")
     samples = parser.parse_args().samples
     chance = random.Random(0)
-    rows = {"direct write": written_directly(samples)}
+    print("| Path | Median | 95th percentile | Poses at rest | Poses moving | Silence noticed |")
+    print(f"| Direct write | {summary(written_directly(samples))} | | | |")
     for baud in sorted(BAUD_RATES):
-        rows[f"node, {baud} baud"] = through_the_node(baud, samples, chance)
-    print(f"{'':18}{'median':>10}{'95th':>10}")
-    for name, delays_ms in rows.items():
-        print(f"{name:18}{np.median(delays_ms):7.1f} ms{np.percentile(delays_ms, 95):7.1f} ms")
+        with open_rig({"baud": baud, "zoom_sec": 6.0}, baud=baud, pan_speed=0.25) as rig:
+            delays_ms = command_delays_ms(rig, samples, chance)
+            resting_hz = pose_rate_hz(rig, 4.0)
+            rig.command((1.5, 0.0, 0.06))
+            moving_hz = pose_rate_hz(rig, 4.0)
+            print(
+                f"| Node, {baud} baud | {summary(delays_ms)} | {resting_hz:.0f} Hz "
+                f"| {moving_hz:.0f} Hz | {silence_noticed_sec(rig):.1f} s |"
+            )
 
 
 if __name__ == "__main__":

@@ -27,7 +27,9 @@ class Rig:
         self.camera = camera
         self.driver = ros.start("vcc4_driver_node", port=camera.port, **parameters)
         self.states: deque[PtzState] = deque(maxlen=1)
-        ros.node.create_subscription(PtzState, "ptz_state", self.states.append, 10)
+        ros.node.create_subscription(
+            PtzState, "ptz_state", lambda state: self.states.append(state), 10
+        )
         self._commands = ros.publisher(PtzCommand, "ptz_command", subscribers=1)
         wait_until(lambda: self.states and self.states[-1].ready)
 

@@ -50,7 +50,9 @@ class Vcc4DriverNode(Node):
         self._unmeasured = View(0.0, 0.0, self._settings.zoom_table().hfov_at(0.0))
         self._last_command: PtzCommand | None = None
         self._ignored_commands = 0
-        self._logged_message = self._logged_warning = ""
+        self._logged_messages: set[str] = set()
+        self._logged_warning = ""
+        self._was_ready = False
         self._state_publisher = publisher(self, PtzState, "ptz_state")
         self._joint_publisher = publisher(self, JointState, "joint_states")
         self._info_publisher = publisher(self, CameraInfo, "camera_info")
@@ -157,8 +159,12 @@ class Vcc4DriverNode(Node):
 
     def _log_changes(self, state: State) -> None:
         logger = self.get_logger()
-        if state.message != self._logged_message:
-            self._logged_message = state.message
+        # Each message once in an outage, however long the driver goes round trying to end it.
+        if state.ready != self._was_ready:
+            self._was_ready = state.ready
+            self._logged_messages.clear()
+        if state.message not in self._logged_messages:
+            self._logged_messages.add(state.message)
             self._diagnostics.publish()
             if state.phase in _LEVELS:
                 logger.info(state.message)

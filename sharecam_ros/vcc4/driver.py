@@ -164,8 +164,12 @@ class Driver:
                 link.pause(_FAULT_RETRY_SEC)
 
     def _follow(self, link: Link) -> None:
-        seen = self._wishes._replace(view=None)
+        seen = self._wishes
         follower = Follower(link, seen.settings, self._counts)
+        if seen.view:
+            follower.aim(seen.view)
+        elif seen.stops:
+            follower.halt()  # The stop may never have reached the camera.
         self._counts["start-ups"] += 1
         while follower.awake and seen.on:
             self._publish(follower)

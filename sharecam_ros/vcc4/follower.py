@@ -23,6 +23,13 @@ _ZOOM_TOLERANCE = 0.05  # By the manual, the reading may be this far off.
 _HFOV_SLACK_RAD = 1e-3  # Limits typed with a few decimals are not worth a warning.
 _OVERRUN_STEPS = 8
 _NEEDS_WAKING = Status.LOCAL | Status.OFF | Status.UNINITIALISED
+# In motion and at rest. At rest the line is half idle, so a new command seldom has to wait for it.
+# The status is first, since reading the pose of an uninitialised head would set it moving.
+_POLL_PERIODS_SEC = {
+    commands.READ_STATUS: (0.08, 0.5),
+    commands.READ_ZOOM: (0.09, 1.0),
+    commands.READ_POSE: (0.04, 0.09),
+}
 
 
 class _Drive(NamedTuple):
@@ -57,9 +64,8 @@ class Follower:
         self._was_busy = False
         self._applied: tuple[Command, ...] = ()
         self.configure(settings)
-        polls = (commands.READ_STATUS, commands.READ_ZOOM, commands.READ_POSE)
-        self._polled_sec = dict.fromkeys(polls, time.monotonic())
-        for poll in polls:
+        self._polled_sec = dict.fromkeys(_POLL_PERIODS_SEC, time.monotonic())
+        for poll in _POLL_PERIODS_SEC:
             if self.awake:
                 self._take_reading(poll, link.ask(poll))
 
@@ -144,35 +150,34 @@ class Follower:
     def _drive(self, drive: _Drive, action: Action) -> None:
         tracker = drive.tracker
         command = drive.go(*tracker.target or ()) if action is Action.GO else drive.stop
+        confirmed = True
         try:
-            self._was_busy = self._link.attempt(command) is None
+            if self._link.attempt(command) is None:
+                self._was_busy = True
+                return
         except LostAnswer:
-            if action is Action.STOP:
-                return  # Stopping twice is harmless. A move is assumed to run, and then checked.
+            confirmed = False
         except Refused as refusal:
             if refusal.busy or refusal.wrong_mode or action is Action.STOP:
                 raise
             tracker.refused()
             self._refusal = str(refusal)
             return
-        if self._was_busy:
-            return
-        if action is Action.STOP:
-            tracker.stopped(time.monotonic())
-        else:
-            tracker.started(time.monotonic())
+        # Without an answer a stop is simply sent again, but a move is watched in case it runs.
+        if action is Action.GO:
+            tracker.started(time.monotonic(), confirmed)
             self._counts[f"{drive.name} moves"] += 1
             self._refusal = ""
+        elif confirmed:
+            tracker.stopped(time.monotonic())
 
     def _due_sec(self, poll: Command) -> float:
-        """At rest the line is left half idle, so that a new command seldom has to wait for it."""
-        if poll is commands.READ_STATUS:
-            period_sec = 0.07 if self.moving else 0.5
-        else:
-            tracker = self._head if poll is commands.READ_POSE else self._lens
-            resting_sec = 0.09 if tracker is self._head else 1.0
-            period_sec = 0.0 if tracker.coming_to_rest else 0.05 if tracker.moving else resting_sec
-        return self._polled_sec[poll] + period_sec
+        tracker = {commands.READ_POSE: self._head, commands.READ_ZOOM: self._lens}.get(poll)
+        if tracker and tracker.coming_to_rest:
+            return self._polled_sec[poll]
+        moving_sec, resting_sec = _POLL_PERIODS_SEC[poll]
+        moving = tracker.moving if tracker else self.moving
+        return self._polled_sec[poll] + (moving_sec if moving else resting_sec)
 
     def _take_reading(self, poll: Command, data: str) -> None:
         if poll is commands.READ_STATUS:

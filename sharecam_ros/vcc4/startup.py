@@ -70,6 +70,8 @@ def wake(link: Link, wanted_on: Callable[[], bool], report: Callable[[Phase, str
             return
         if step != previous:
             previous, since_sec = step, now_sec
+            if step.command == commands.INITIALISE:
+                continue  # Read it twice: one damaged digit must not set the head moving.
         if step.phase is Phase.STARTING and now_sec - since_sec > _STUCK_SEC:
             report(Phase.FAULT, f"stuck {step.message}: switch the camera's power off and on")
         else:

@@ -33,7 +33,7 @@ class Tracker:
         """The drive has stopped, but `position` was measured before it did."""
         self._goal: Steps | None = None
         self._started_sec = self._stopped_sec = -math.inf
-        self._halting = False
+        self._halting = self._confirmed = False
         self._tries = 0
 
     @property
@@ -62,9 +62,9 @@ class Tracker:
             return None
         return Action.STOP if self._worth_stopping(self.target) else None
 
-    def started(self, now_sec: float) -> None:
+    def started(self, now_sec: float, confirmed: bool = True) -> None:
         self._goal, self._started_sec, self._stopped_sec = self.target, now_sec, -math.inf
-        self.moving = True
+        self.moving, self._confirmed = True, confirmed
         self._tries += 1
 
     def stopped(self, now_sec: float) -> None:
@@ -87,7 +87,8 @@ class Tracker:
         if self.target is None:
             return True
         miss = max(abs(a - b) for a, b in zip(self.position, self.target, strict=True))
-        return miss <= (self._tolerance if self._goal == self.target else 0)
+        tried = self._confirmed and self._goal == self.target
+        return miss <= (self._tolerance if tried else 0)
 
     def _worth_stopping(self, target: Steps) -> bool:
         """Whether going by way of the present goal loses more time than a stop would."""

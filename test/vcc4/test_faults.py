@@ -93,6 +93,19 @@ def power_cycle_too_short_for_a_timeout(camera, driver):
 
 
 @scenario
+def stop_asked_for_during_an_outage(camera, driver):
+    unit = replace_unit(camera, Unit, zoom_sec=600.0)
+    with camera, driver:
+        driver.point(*SECOND)
+        wait_until(lambda: unit.zoom.moving)
+        camera.inject("unplug")
+        complains(driver, "plugged in")
+        driver.stop()
+        camera.clear_faults()
+        wait_until(lambda: driver.state.ready and not unit.zoom.moving)
+
+
+@scenario
 def menu_open_and_camera_off_at_start(camera, driver):
     camera.inject("standby")
     camera.inject("menu")
@@ -120,6 +133,17 @@ def left_jogging_by_another_program(camera, driver):
     with camera, driver:
         go(driver, camera, FIRST)
         assert camera.sent(STOP) and not camera.sent(INITIALISE)
+
+
+@scenario
+def one_damaged_status_does_not_home_the_head(camera, driver):
+    unit = replace_unit(camera, Unit)
+    unit.local, unit.initialised = False, True
+    execute, first_answers = unit.execute, ["0030010", "0030000"]
+    unit.execute = lambda *command: first_answers.pop() if first_answers else execute(*command)
+    with camera, driver:
+        go(driver, camera, FIRST)
+        assert not camera.sent(INITIALISE)
 
 
 @scenario

@@ -82,6 +82,16 @@ def test_wild_targets_keep_the_head_moving_and_the_moves_apart(interval_sec):
     assert positions[-1] == 123
 
 
+@pytest.mark.parametrize(("confirmed", "then"), [(True, None), (False, Action.GO)])
+def test_a_near_miss_will_do_only_if_the_move_surely_ran(confirmed, then):
+    tracker = Tracker((0,), (1000,), tolerance=100)
+    tracker.aim((50,))
+    tracker.started(0, confirmed)
+    tracker.saw_motion(False)
+    tracker.saw_position((0,))
+    assert tracker.decide(1, 0.25) is then
+
+
 def test_a_head_that_never_arrives_is_not_worn_out():
     tracker, moves = Tracker((0,), (800,), tolerance=1), 0
     for second in range(100):

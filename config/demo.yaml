@@ -7,5 +7,4 @@
 
 /**/crowd:
   ros__parameters:
-    users: 4  # Synthetic users: few enough for one visitor's rectangle to win.
-    seed: 1
+    users: 4  # Synthetic users. Together they weigh less than one visitor.

@@ -20,8 +20,9 @@ from sharecam_ros.nodes.frames import Frames
 from sharecam_ros.nodes.parameters import Parameters
 from sharecam_ros.nodes.point_transformer import PointTransformer
 from sharecam_ros.nodes.runner import spin
+from sharecam_ros.nodes.solver_messages import camera_of
 from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
-from sharecam_ros.teleop import Lens, Limits, TeleopSettings, View, Voter
+from sharecam_ros.teleop import Lens, TeleopSettings, View, Voter
 
 __all__ = ["TeleopNode", "main"]
 
@@ -37,8 +38,7 @@ class TeleopNode(Node):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("teleop", **kwargs)
         settings = Parameters(self, TeleopSettings, self._on_settings).value
-        camera = DEFAULT_CAMERA
-        self._voter = Voter(settings, Limits(camera.pan, camera.tilt, camera.width))
+        self._voter = Voter(settings, DEFAULT_CAMERA)
         self._frame = Frames(settings.prefix).base
         self._clicks = PointTransformer(self, self._frame)
         self._sent: View | None = None
@@ -70,11 +70,7 @@ class TeleopNode(Node):
         self._voter.settings = settings
 
     def _on_limits(self, message: CameraLimits) -> None:
-        self._voter.limits = Limits(
-            (message.min_pan, message.max_pan),
-            (message.min_tilt, message.max_tilt),
-            (message.min_hfov, message.max_hfov),
-        )
+        self._voter.camera = camera_of(message) or self._voter.camera
 
     def _on_state(self, message: PtzState) -> None:
         self._voter.see_head(View(message.pan, message.tilt, message.hfov), message.moving)

@@ -1,7 +1,7 @@
 """One voter, steered by a gamepad, velocities, clicked points or regions of the picture."""
 
-from sharecam_ros.teleop.geometry import Lens, Limits, Rates, View
+from sharecam_ros.teleop.geometry import Lens, View
 from sharecam_ros.teleop.settings import TeleopSettings
 from sharecam_ros.teleop.voter import Voter
 
-__all__ = ["Lens", "Limits", "Rates", "TeleopSettings", "View", "Voter"]
+__all__ = ["Lens", "TeleopSettings", "View", "Voter"]

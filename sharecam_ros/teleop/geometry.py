@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.solver import Camera
 
-__all__ = ["Lens", "Limits", "Rates", "View", "direction_to", "region_view"]
+__all__ = ["Lens", "Rates", "View", "clamp", "direction_to", "region_view"]
 
 
 class View(NamedTuple):
@@ -25,21 +26,6 @@ class Rates(NamedTuple):
     zoom: float
 
 
-class Limits(NamedTuple):
-    """The lowest and highest pan, tilt and width that the camera may take."""
-
-    pan: tuple[float, float]
-    tilt: tuple[float, float]
-    width: tuple[float, float]
-
-    def clamp(self, view: View) -> View:
-        """Return the nearest view that the camera can show."""
-        pan, tilt, width = (
-            min(max(x, low), high) for x, (low, high) in zip(view[:3], self, strict=True)
-        )
-        return View(pan, tilt, width)
-
-
 class Lens(NamedTuple):
     """A pinhole's focal lengths and principal point, in pixels, as in CameraInfo."""
 
@@ -47,6 +33,12 @@ class Lens(NamedTuple):
     fy: float
     cx: float
     cy: float
+
+
+def clamp(view: View, camera: Camera) -> View:
+    """Return the nearest view that the camera can show."""
+    ranges = zip(view[:3], (camera.pan, camera.tilt, camera.width), strict=True)
+    return View(*(min(max(value, low), high) for value, (low, high) in ranges))
 
 
 def direction_to(x: float, y: float, z: float) -> tuple[float, float]:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.teleop.geometry import Lens, Limits, Rates, View, direction_to, region_view
+from sharecam_ros.solver import Camera
+from sharecam_ros.teleop.geometry import Lens, Rates, View, clamp, direction_to, region_view
 from sharecam_ros.teleop.settings import TeleopSettings
 
 __all__ = ["Voter"]
@@ -16,9 +17,9 @@ _MAX_ZOOM_STEP = 50.0  # Far more than any lens has, and far less than overflows
 class Voter:
     """One vote, which follows the newest input. Unusable input raises InputError."""
 
-    def __init__(self, settings: TeleopSettings, limits: Limits) -> None:
+    def __init__(self, settings: TeleopSettings, camera: Camera) -> None:
         self.settings = settings
-        self.limits = limits
+        self.camera = camera
         self.lens: Lens | None = None
         self._head: View | None = None
         self._head_moving = False
@@ -37,8 +38,8 @@ class Voter:
         if self._vote and any(self._rates) and moving_sec > 0:
             pan, tilt, zoom = (rate * moving_sec for rate in self._rates)
             width = self._vote.width * math.exp(min(-zoom, _MAX_ZOOM_STEP))
-            self._vote = self.limits.clamp(
-                View(self._vote.pan + pan, self._vote.tilt + tilt, width)
+            self._vote = clamp(
+                View(self._vote.pan + pan, self._vote.tilt + tilt, width), self.camera
             )
         self._now_sec = now_sec
         return self._vote
@@ -74,7 +75,7 @@ class Voter:
     def look_at(self, x: float, y: float, z: float, now_sec: float) -> None:
         """Centre on a point given in the head's base link, and keep the zoom."""
         pan, tilt = direction_to(x, y, z)
-        self._cast(self.limits.clamp(View(pan, tilt, self._start(now_sec).width)), now_sec)
+        self._cast(clamp(View(pan, tilt, self._start(now_sec).width), self.camera), now_sec)
 
     def region(self, left: int, top: int, width: int, height: int, now_sec: float) -> None:
         """Ask for a region of the live picture. One without area means that nothing was seen."""
@@ -109,8 +110,8 @@ class Voter:
 
     def _start(self, now_sec: float) -> View:
         """Return the view that an input changes: the vote, else the head's, else straight ahead."""
-        ahead = View(0.0, 0.0, self.limits.width[1])
-        return self.vote(now_sec) or self.limits.clamp(self._head or ahead)
+        ahead = View(0.0, 0.0, self.camera.width[1])
+        return self.vote(now_sec) or clamp(self._head or ahead, self.camera)
 
     def _cast(self, view: View, now_sec: float) -> None:
         self._vote, self._input_sec = view, now_sec

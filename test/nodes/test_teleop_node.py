@@ -49,6 +49,7 @@ def near(value):
 def test_a_gamepad_votes_within_the_solvers_limits_and_a_lost_one_fades(ros):
     teleop = Teleop(ros, weight=3, vote_timeout=1.0, pan_speed=5.0)
     limits = CameraLimits(min_pan=-0.25, max_pan=1.0, max_tilt=1.0, min_hfov=0.1, max_hfov=0.5)
+    limits.aspect_ratio = 1.5
     teleop.keep_sending("camera_limits", limits)
     left = Joy(axes=[1.0, 0.0, 0.0, 0.0, 0.0], buttons=[0, 0, 0, 0, 1])
     unplug = teleop.keep_sending("joy", left, qos_profile_sensor_data)

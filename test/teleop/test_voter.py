@@ -6,17 +6,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sharecam_ros import Camera
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.teleop import Lens, Limits, TeleopSettings, View, Voter
+from sharecam_ros.teleop import Lens, TeleopSettings, View, Voter
 
-LIMITS = Limits(pan=(-1.0, 1.0), tilt=(-0.5, 1.0), width=(0.05, 0.8))
+CAMERA = Camera(pan=(-1.0, 1.0), tilt=(-0.5, 1.0), width=(0.05, 0.8))
 HEAD = View(0.1, 0.2, 0.4)
 HELD, RELEASED = [0, 0, 0, 0, 1], [0] * 5
 LEFT, CENTRED = [1.0, 0, 0, 0, 0], [0.0] * 5
 
 
 def make(**changes):
-    voter = Voter(TeleopSettings(**changes), LIMITS)
+    voter = Voter(TeleopSettings(**changes), CAMERA)
     voter.see_head(HEAD, moving=False)
     voter.lens = Lens(1000.0, 1000.0, 319.5, 239.5)
     return voter
@@ -117,7 +118,7 @@ def test_a_click_keeps_the_zoom_and_stops_the_motion():
 
 
 def test_without_a_pose_a_vote_starts_straight_ahead_and_wide():
-    voter = Voter(TeleopSettings(), LIMITS)
+    voter = Voter(TeleopSettings(), CAMERA)
     voter.see_head(View(0.3, 0.3, 0.0), moving=False)  # A driver that has not met its camera.
     voter.joy(CENTRED, HELD, 0.0)
     assert voter.vote(0.0) == (0, 0, 0.8, 0)
@@ -141,7 +142,7 @@ def test_regions_seen_while_the_head_moves_only_keep_the_vote():
 
 
 def test_a_region_names_what_it_waits_for():
-    voter = Voter(TeleopSettings(), LIMITS)
+    voter = Voter(TeleopSettings(), CAMERA)
     with pytest.raises(InputError, match="ptz_state"):
         voter.region(0, 0, 9, 9, 0.0)
     voter.see_head(HEAD, moving=False)
@@ -170,4 +171,4 @@ def test_no_velocity_takes_the_vote_out_of_range(twists):
     for twist in twists:
         voter.twist(*twist)
         if vote := voter.vote(twist[3] + 2):
-            assert all(low <= x <= high for x, (low, high) in zip(vote[:3], LIMITS, strict=True))
+            assert -1 <= vote.pan <= 1 and -0.5 <= vote.tilt <= 1 and 0.05 <= vote.width <= 0.8

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
 
 __all__ = ["RemoteCamera"]
 
+T = TypeVar("T")
 _RESEND_SEC = 0.1  # Well within the solver's override_timeout.
 _PREFER_COMPRESSED_SEC = 2.0
 _LONGEST_MOVE_SEC = 400.0  # End to end at the slowest speed.
@@ -58,9 +60,11 @@ class RemoteCamera(Node):
         self._watch(CompressedImage, "image_raw/compressed")
         if not self._wait(lambda: self._image, _PREFER_COMPRESSED_SEC):
             self._watch(Image, "image_raw")
-        if not self._wait(lambda: not self._missing(), self._timeout_sec):
-            raise InputError("; ".join(self._missing()))
-        return self._limits
+        if limits := self._wait(
+            lambda: None if self._missing() else self._limits, self._timeout_sec
+        ):
+            return limits
+        raise InputError("; ".join(self._missing()))
 
     def shoot(self, target: Pose) -> tuple[NDArray[np.uint8], Pose]:
         """Aim the head, and return a picture taken at rest there, with the measured pose."""
@@ -69,8 +73,9 @@ class RemoteCamera(Node):
         give_up = time.monotonic() + _LONGEST_MOVE_SEC
         while time.monotonic() < give_up:
             before = self._arrive(target, give_up)
-            self._wait(lambda: False, self._settle_sec)
-            image = self._fresh_image(before)
+            self._wait(lambda: None, self._settle_sec)
+            self._next_image(before)  # This one may have been on its way already.
+            image = self._next_image(before)
             after = self._next_state()
             if _pose(after) == _pose(before) and _rests_at(after, target):
                 return _decode(image), _pose(after)
@@ -116,34 +121,31 @@ class RemoteCamera(Node):
 
     def _next_state(self) -> PtzState:
         self._state = None
-        if not self._wait(lambda: self._state, self._timeout_sec):
-            raise InputError(
-                f"{self.resolve_topic_name('ptz_state')} has stopped: is the driver running?"
-            )
-        return self._state
+        if state := self._wait(lambda: self._state, self._timeout_sec):
+            return state
+        raise InputError(
+            f"{self.resolve_topic_name('ptz_state')} has stopped: is the driver running?"
+        )
 
-    def _fresh_image(self, rest: PtzState) -> CompressedImage | Image:
-        def taken_at_rest() -> bool:
-            if self._image is None:
-                return False
-            early_sec = _stamp_sec(rest) - _stamp_sec(self._image)
-            return not 0 < early_sec < _SAME_CLOCK_SEC  # Stamps of another clock tell nothing.
+    def _next_image(self, rest: PtzState) -> CompressedImage | Image:
+        def taken_at_rest() -> CompressedImage | Image | None:
+            early_sec = _stamp_sec(rest) - _stamp_sec(self._image or rest)
+            # A stamp of another clock tells nothing.
+            return None if 0 < early_sec < _SAME_CLOCK_SEC else self._image
 
-        for _ in range(2):  # The first may have been on its way already.
-            self._image = None
-            if not self._wait(taken_at_rest, self._timeout_sec):
-                raise InputError("the video has stopped, or lags by more than the time-out")
-        return self._image
+        self._image = None
+        if image := self._wait(taken_at_rest, self._timeout_sec):
+            return image
+        raise InputError("the video has stopped, or lags by more than the time-out")
 
-    def _wait(self, condition: Callable[[], object], duration_sec: float) -> bool:
+    def _wait(self, find: Callable[[], T | None], duration_sec: float) -> T | None:
         deadline = time.monotonic() + duration_sec
-        while not condition():
-            if stop_requested():
-                raise KeyboardInterrupt
-            if (left_sec := deadline - time.monotonic()) <= 0:
-                return False
+        while not stop_requested():
+            found, left_sec = find(), deadline - time.monotonic()
+            if found or left_sec <= 0:
+                return found
             self._spinner.spin_once(timeout_sec=min(left_sec, _RESEND_SEC))
-        return True
+        raise KeyboardInterrupt
 
     def _send_target(self) -> None:
         if self._target:

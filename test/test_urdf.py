@@ -5,7 +5,7 @@ from math import cos, radians, sin
 import numpy as np
 import pytest
 
-from sharecam_ros.nodes.frames import Frames
+from sharecam_ros.frames import Frames
 from support.kinematics import URDF, expand, optical_pose
 
 

@@ -14,6 +14,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.frames import Frames
 from sharecam_ros.launching.arguments import (
     Argument,
     Values,
@@ -22,7 +23,6 @@ from sharecam_ros.launching.arguments import (
     switch,
     whole_number,
 )
-from sharecam_ros.nodes.frames import Frames
 
 __all__ = ["SHARE", "CameraNodes", "camera_arguments", "require_package"]
 

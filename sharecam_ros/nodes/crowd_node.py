@@ -27,7 +27,7 @@ _LIFETIME_NS = 5_000_000_000
 
 @dataclass(frozen=True)
 class CrowdSettings:
-    users: int = setting(5, "How many synthetic users wander.", low=0, high=1_000_000)
+    users: int = setting(6, "How many synthetic users wander.", low=0, high=1_000_000)
     weight: float = setting(
         0.2, "Each synthetic user's weight. It is low so that a person can win.", low=0, high=1e6
     )

@@ -18,10 +18,10 @@ from sharecam_ros.control.cdr import decode_rectangles
 from sharecam_ros.control.controller import Round
 from sharecam_ros.control.settings import QUEUE
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.frames import Frames
 from sharecam_ros.msg import CameraLimits, PtzCommand, Solution, UserRectangleArray
 from sharecam_ros.nodes.control_clock import ControlClock
 from sharecam_ros.nodes.diagnostics import Diagnostics, Status
-from sharecam_ros.nodes.frames import Frames
 from sharecam_ros.nodes.markers import build_markers
 from sharecam_ros.nodes.parameters import Parameters
 from sharecam_ros.nodes.runner import spin

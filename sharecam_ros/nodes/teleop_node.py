@@ -15,8 +15,8 @@ from sensor_msgs.msg import CameraInfo, Joy, RegionOfInterest
 
 from sharecam_ros.control import DEFAULT_CAMERA
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.frames import Frames
 from sharecam_ros.msg import CameraLimits, PtzState, UserRectangle, UserRectangleArray
-from sharecam_ros.nodes.frames import Frames
 from sharecam_ros.nodes.parameters import Parameters
 from sharecam_ros.nodes.point_transformer import PointTransformer
 from sharecam_ros.nodes.runner import spin

@@ -9,9 +9,9 @@ from std_msgs.msg import Header
 from std_srvs.srv import SetBool, Trigger
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.frames import Frames
 from sharecam_ros.msg import PtzCommand, PtzState
 from sharecam_ros.nodes.diagnostics import ERROR, OK, WARN, Diagnostics, Status
-from sharecam_ros.nodes.frames import Frames
 from sharecam_ros.nodes.parameters import Parameters
 from sharecam_ros.nodes.runner import spin
 from sharecam_ros.nodes.topics import publisher, steady_timer, subscription

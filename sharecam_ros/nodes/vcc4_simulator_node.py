@@ -7,11 +7,11 @@ from typing import Any
 from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 
+from sharecam_ros.frames import Frames
 from sharecam_ros.imaging.panorama import BUILTIN
 from sharecam_ros.imaging.pinhole import Pose
 from sharecam_ros.imaging.video import encode_jpeg
 from sharecam_ros.imaging.views import load_scene
-from sharecam_ros.nodes.frames import Frames
 from sharecam_ros.nodes.parameters import Parameters
 from sharecam_ros.nodes.runner import spin
 from sharecam_ros.nodes.topics import publisher, steady_timer

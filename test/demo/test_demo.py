@@ -1,0 +1,79 @@
+"""The demo as scripts/demo starts it."""
+
+import re
+import signal
+import subprocess
+import sys
+import urllib.request
+
+import psutil
+import pytest
+
+from support import wait_until
+
+DEMO = (sys.executable, "-m", "sharecam_ros.nodes.demo", "--web-port", "0")
+
+
+@pytest.fixture
+def start_demo(ros, tmp_path):
+    quick = tmp_path / "quick.yaml"
+    quick.write_text("/**/vcc4_simulator: {ros__parameters: {startup_time: 0.2}}")
+
+    def start(*arguments):
+        demo = ros.run(*DEMO, "--params-file", quick, *arguments)
+        demo.wait_for("Open http", 120)
+        return demo, psutil.Process(demo.pid).children()
+
+    return start
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_file_steers_the_camera(start_demo, tmp_path):
+    path = tmp_path / "two: words.csv"
+    path.write_text("Pan;Tilt;Width;Height;Weight\n20,5;10;40;30;1\n-50;0;20;0;9\n", "utf-16")
+    demo, nodes = start_demo("--rectangles", path, "--seconds", "5")
+    with urllib.request.urlopen(re.search(r"http://\S+", demo.output)[0]) as page:
+        assert 'id="panorama"' in page.read().decode()
+    assert demo.wait(300) == 0
+    assert re.search(r"camera: pan +20\.5° tilt +10\.0°", demo.output)
+    assert "The camera followed" in demo.output
+    assert "1 of 2 rectangles have no area" in demo.output
+    assert len(nodes) == 5
+    assert all(map(is_gone, nodes))
+
+
+def test_a_dead_node_fails_the_demo(start_demo):
+    demo, nodes = start_demo()
+    next(node for node in nodes if "solver_node" in " ".join(node.cmdline())).kill()
+    assert demo.wait(60) == 1
+    assert "the node solver ended" in demo.output
+    assert all(map(is_gone, nodes))
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 0), (signal.SIGKILL, -9)])
+def test_nothing_outlives_the_demo(start_demo, number, status):
+    demo, nodes = start_demo()
+    assert demo.stop(number) == status
+    wait_until(lambda: all(map(is_gone, nodes)))
+    assert "Traceback" not in demo.output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--rectangles", "-"], "line 2"),
+        (["--users", "100001"], "from 0 to 100,000"),
+        (["--seconds", "nan"], "above 0"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_starts(arguments, cause):
+    text = "pan,tilt,width\n1,x,3\n"
+    result = subprocess.run([*DEMO, *arguments], input=text, capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert cause in result.stderr

@@ -21,7 +21,7 @@ EXAMPLES = """\
 
 _CHECKLIST = """\
 Check that:
-  - the camera has power, and the cable is in its RS-232C IN socket;
+  - the camera has power, and the cable is plugged in at both ends;
   - the cable carries the RTS line (DB9 pin 7 to camera pin 2), or the camera cannot answer;
   - the camera's menu selects no VC-C1 or VC-C3 emulation;
   - --device-number is left out, unless a driver has numbered the cascade since it got power."""
@@ -47,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
     from sharecam_ros.vcc4.settings import BAUD_RATES
 
     if args.baud not in (None, *BAUD_RATES):
-        raise InputError(f"--baud is {args.baud}: choose from {sorted(BAUD_RATES)}")
+        rates = ", ".join(map(str, sorted(BAUD_RATES)))
+        raise InputError(f"--baud must be one of {rates}, not {args.baud}")
     bauds = [args.baud] if args.baud else BAUD_RATES
     try:
         found = probe(args.port, bauds, args.rtscts, args.device_number, _announce)

@@ -14,7 +14,6 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.vcc4 import DriverSettings, Phase
 from support import wait_until
 from support.vcc4 import (
-    CONTROL,
     GO_TO,
     INITIALISE,
     STEP_RAD,
@@ -130,22 +129,6 @@ def test_a_camera_switched_off_stays_off_until_asked(start_camera, start_driver)
     assert camera.view() is None and len(camera.sent(INITIALISE)) == 1
     driver.set_power(True)
     go(driver, camera, VIEW)
-
-
-def test_closing_stops_the_head_even_if_no_answer_comes(start_camera, start_driver):
-    camera, driver = start_camera(), start_driver(pan_speed=0.02)
-    driver.point(1.5, 0, WIDE)
-    wait_until(lambda: driver.state.moving)
-    camera.inject("no_rts")
-    driver.close()
-    assert camera.sent(STOP) and camera.sent(CONTROL)[-1].parameters == "1"
-    assert camera.view() == camera.view()
-
-
-def test_one_unit_of_a_cascade_is_driven(start_camera, start_driver):
-    camera = start_camera(units=3)
-    go(start_driver(device_number=2), camera, VIEW, unit=2)
-    assert camera.shows((0, 0, WIDE), unit=1) and camera.shows((0, 0, WIDE), unit=3)
 
 
 def test_a_pyserial_url_is_a_port(start_camera, start_driver):

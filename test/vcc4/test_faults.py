@@ -11,7 +11,7 @@ from sharecam_ros.vcc4 import Driver, DriverSettings, Phase
 from sharecam_ros.vcc4.simulator import FAULTS
 from sharecam_ros.vcc4.simulator.unit import BUSY, WRONG_MODE, Unit
 from support import wait_until
-from support.vcc4 import GO_TO, INITIALISE, STOP, RecordingSimulator, arrive, go, let_poll
+from support.vcc4 import CONTROL, GO_TO, INITIALISE, STOP, RecordingSimulator, arrive, go, let_poll
 
 FIRST, SECOND = (0.1, -0.05, 0.7), (-0.1, 0.6, 0.4)
 SCENARIOS = {}
@@ -147,6 +147,27 @@ def one_damaged_status_does_not_home_the_head(camera, driver):
 
 
 @scenario
+def closing_stops_the_head_even_if_no_answer_comes(camera, _):
+    with camera:
+        with Driver(DriverSettings(camera.port, pan_speed=0.02)) as driver:
+            driver.point(1.5, 0, 0.8)
+            wait_until(lambda: driver.state.moving)
+            camera.inject("no_rts")
+        wait_until(lambda: camera.sent(CONTROL)[-1].parameters == "1")
+        assert camera.sent(STOP) and camera.view() == camera.view()
+
+
+@scenario
+def one_unit_of_a_cascade_is_driven_through_a_power_cycle(camera, _):
+    chain = RecordingSimulator(camera.port, units=3)
+    with chain, Driver(DriverSettings(chain.port, device_number=2)) as driver:
+        go(driver, chain, FIRST, unit=2)
+        chain.inject("power_cycle", 0)
+        go(driver, chain, SECOND, unit=2)
+        assert chain.view(1)[:2] == chain.view(3)[:2] == (0, 0)
+
+
+@scenario
 def cascade_too_short(camera, _):
     with camera, Driver(DriverSettings(camera.port, device_number=2)) as driver:
         complains(driver, "cascade ends at unit 1")
@@ -243,7 +264,9 @@ def outcomes(request, tmp_path_factory):
     def run(name, port):
         SCENARIOS[name](RecordingSimulator(port), Driver(DriverSettings(str(port))))
 
-    selected = [item for item in request.session.items if item.function is test_scenario]
+    selected = [
+        item for item in request.session.items if getattr(item, "obj", None) is test_scenario
+    ]
     names = [item.callspec.params["name"] for item in selected]
     folder = tmp_path_factory.mktemp("ports")
     with ThreadPoolExecutor(len(names)) as pool:

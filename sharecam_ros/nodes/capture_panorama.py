@@ -78,7 +78,12 @@ def _parse_arguments(argv: list[str]) -> argparse.Namespace:
             metavar=("LO", "HI"),
             help=f"the head's range of {axis} (default: the solver's limits)",
         )
-    add("--hfov", type=float, help="each picture's field of view (default: the solver's widest)")
+    add(
+        "--hfov",
+        type=float,
+        metavar="DEG",
+        help="each picture's field of view (default: the solver's widest)",
+    )
     add(
         "--pixels",
         type=int,

@@ -82,8 +82,8 @@ def _stars(pen: Pen, rng: Random) -> None:
         for x, y in stars:
             _sparkle(chart.at(x, y, 0.45), WHITE)
     zenith = pen.facing(0, 90)
-    for x, y in around(12, 0.9):
-        _sparkle(zenith.at(x, y, 0.085), GOLD)
+    for x, y in around(20, 0.9):
+        _sparkle(zenith.at(x, y, 0.06), WHITE)
     zenith.text(LAMP, 0, 0.08, 0.16, "STRAIGHT")
     zenith.text(LAMP, 0, -0.24, 0.16, "UP")
 

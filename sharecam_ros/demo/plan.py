@@ -3,12 +3,15 @@
 import argparse
 import json
 import socket
+import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from sharecam_ros.control import DEFAULT_CAMERA
-from sharecam_ros.files.rectangles import parse_rectangles
-from sharecam_ros.files.text import read_text
+from sharecam_ros.exceptions import InputError
+from sharecam_ros.files.rectangles import read_rectangles
 
 __all__ = ["Plan", "make_plan"]
 
@@ -19,6 +22,7 @@ class Plan(NamedTuple):
     commands: dict[str, list[str]]
     """By node name, in the order to start them. They are stopped in reverse."""
     web_port: int
+    simulated_port: Path | None
 
 
 def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
@@ -27,16 +31,16 @@ def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
     port = options.port or str(scratch / "vcc4")
     nodes: dict[str, dict[str, Any]] = {
         "vcc4_simulator": {"port": port, "panorama": options.panorama},
-        "vcc4_driver": {"port": port},
         "solver": {},
         "web": {"port": web_port, "panorama": options.panorama},
         "crowd": {"users": options.users},
+        "vcc4_driver": {"port": port},
     }
     if options.port:
         del nodes["vcc4_simulator"]
         nodes["web"]["panorama"] = options.panorama or ""  # Not the simulator's scene.
     if options.rectangles is not None:
-        nodes["crowd"]["rectangles"] = _checked_copy(options.rectangles, scratch)
+        nodes["crowd"] = _crowd_from(options.rectangles, scratch / "rectangles.csv")
 
     config = prefix / "share" / "sharecam_ros" / "config"
     files = [config / "sharecam.yaml", config / "demo.yaml", options.params_file]
@@ -49,16 +53,22 @@ def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
         commands[name] = [str(prefix / "lib" / "sharecam_ros" / f"{name}_node"), "--ros-args"]
         for path in filter(None, [*files, own if given else None]):
             commands[name] += ["--params-file", str(path)]
-    return Plan(commands, web_port)
+    return Plan(commands, web_port, None if options.port else Path(port))
 
 
-def _checked_copy(path: str, scratch: Path) -> str:
-    """A bad file is refused before any node starts, and a pipe can be read only once."""
-    document = read_text(path)
-    parse_rectangles(document, DEFAULT_CAMERA.aspect)
-    copy = scratch / "rectangles"
-    copy.write_text(document.text, encoding="utf-8", newline="")
-    return str(copy)
+def _crowd_from(path: str, copy: Path) -> dict[str, Any]:
+    """The file is read here, so that a bad one is refused before any node starts.
+
+    The node gets a clean copy, since a pipe can be read only once.
+    """
+    table = read_rectangles(path, DEFAULT_CAMERA.aspect)
+    for warning in table.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    rows = np.column_stack([table.rectangles, table.weights])[table.rectangles[:, 2:].all(axis=1)]
+    if not len(rows):
+        raise InputError(f"no rectangle in {path} has an area")
+    np.savetxt(copy, rows, delimiter=",", header="pan,tilt,width,height,weight", comments="")
+    return {"rectangles": str(copy)}
 
 
 def _free_port(wanted: int) -> int:

@@ -15,7 +15,7 @@ from rclpy.node import Node
 
 from sharecam_ros.control import Pose
 from sharecam_ros.demo.options import parse_options
-from sharecam_ros.demo.plan import make_plan
+from sharecam_ros.demo.plan import Plan, make_plan
 from sharecam_ros.demo.processes import Processes
 from sharecam_ros.demo.watch import Watch
 from sharecam_ros.exceptions import InputError
@@ -23,7 +23,7 @@ from sharecam_ros.msg import PtzCommand, PtzState, Solution
 from sharecam_ros.nodes.diagnostics import OK
 from sharecam_ros.nodes.runner import ros_context, stop_requested
 
-_CAMERA_START_SEC = 20.0
+_START_SEC = 30.0
 _LINE_SEC = 2.0
 
 
@@ -46,13 +46,20 @@ class _Demo(Node):
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self)
 
-    def run(self, options: argparse.Namespace, web_port: int) -> int:
-        watch = self._watch
-        if self._spin_until(lambda: _is_listening(web_port)):
-            _say(f"\n    Open http://127.0.0.1:{web_port}/ and drag on the panorama.\n")
+    def start(self, plan: Plan) -> None:
+        _say(f"Starting {', '.join(plan.commands)}. Ctrl-C ends them.")
+        for name, command in plan.commands.items():
+            if name == "vcc4_driver" and plan.simulated_port:
+                self._spin_until(plan.simulated_port.exists)  # Or it would warn of a lost cable.
+            self._processes.start(name, command)
+        if self._spin_until(lambda: _is_listening(plan.web_port), _START_SEC):
+            _say(f"\n    Open http://127.0.0.1:{plan.web_port}/ and drag on the panorama.\n")
+        self._spin_until(lambda: self._watch.was_ready, _START_SEC)
         self._spin_until(lambda: self._solver_ready)
-        self._spin_until(lambda: watch.was_ready, _CAMERA_START_SEC)
 
+    def report(self, options: argparse.Namespace) -> int:
+        """Say what the camera does until the time is up, and return the exit status."""
+        watch = self._watch
         start, said = time.monotonic(), ""
         end = start + (options.seconds or float("inf"))
         while time.monotonic() < end and not stop_requested():
@@ -104,13 +111,11 @@ def main() -> int:
     try:
         with tempfile.TemporaryDirectory(prefix="sharecam-") as scratch, Processes() as processes:
             plan = make_plan(options, Path(get_package_prefix("sharecam_ros")), Path(scratch))
-            _say(f"Starting {', '.join(plan.commands)}. Ctrl-C ends them.")
-            for name, command in plan.commands.items():
-                processes.start(name, command)
             with ros_context():
                 demo = _Demo(processes)
                 try:
-                    return demo.run(options, plan.web_port)
+                    demo.start(plan)
+                    return demo.report(options)
                 finally:
                     demo.destroy_node()
     except (InputError, _NodeEndedError) as error:

@@ -30,7 +30,8 @@ def generate_launch_description() -> LaunchDescription:
 
 
 def _build(context: LaunchContext, values: Values) -> list[Action]:
-    require_package("ros2bag", "Playing a bag live (sharecam replay does it offline)")
+    require_package("ros2bag", "Unlike `sharecam replay`, this file", part_of="rosbag2")
+    require_package("ros2topic", "This file")
     camera = CameraNodes(context, {**values, "use_sim_time": True})
     root = camera.namespace.rstrip("/")
     topics = _REQUESTS if values["driver"] else _REQUESTS + _CAMERA

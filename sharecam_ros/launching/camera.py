@@ -55,12 +55,13 @@ def camera_arguments(**defaults: str) -> dict[str, Argument]:
     return _ARGUMENTS | changed
 
 
-def require_package(package: str, purpose: str) -> None:
+def require_package(package: str, purpose: str, part_of: str = "") -> None:
     """Raise InputError, with the command that installs it, if a ROS package is missing."""
     try:
         get_package_share_path(package)
     except PackageNotFoundError:
-        apt_name = f"ros-{os.environ.get('ROS_DISTRO', 'jazzy')}-{package.replace('_', '-')}"
+        distro = os.environ.get("ROS_DISTRO", "jazzy")
+        apt_name = f"ros-{distro}-{part_of or package}".replace("_", "-")
         raise InputError(
             f"{purpose} needs the ROS package {package}: sudo apt install {apt_name}"
         ) from None

@@ -122,6 +122,7 @@ def test_rviz_brings_the_model_under_the_prefix_and_joy_brings_the_voter(launch)
 
 def test_replay_plays_the_requests_on_the_bags_clock_and_moves_no_camera(launch, tmp_path):
     launch.pretend_installed("ros2bag")
+    launch.pretend_installed("ros2topic")
     launch("replay.launch.py", f"bag:={tmp_path}", "namespace:=n", "loop:=true")
     nodes = launch.nodes()
     assert set(nodes) == {"/n/solver", "/n/web"}

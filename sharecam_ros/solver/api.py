@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from sharecam_ros.solver.camera import Camera, Frame
-from sharecam_ros.solver.inputs import as_arrays, check_values
-from sharecam_ros.solver.methods import check_options, load_method
-from sharecam_ros.solver.problem import Problem
-from sharecam_ros.solver.scores import satisfaction
+from sharecam_ros.solver.inputs import as_arrays
+from sharecam_ros.solver.methods import check_options
 
 __all__ = ["Result", "solve", "warm_up"]
 
@@ -38,27 +36,22 @@ def solve(
     """Find the frame that best satisfies rectangles given as rows of (pan, tilt, width, height)."""
     check_options(method, metric, epsilon, slices)
     table, weight = as_arrays(rectangles, weights)
-    check_values(table, weight)
-    problem = Problem(table, weight, camera, method, metric, float(epsilon), slices)
-    if len(problem.users.pan) == 0:
-        return Result(None, 0.0, 0.0)
-    frame, bound = load_method(method).search(problem)
-    scores = satisfaction(table, frame, metric)
-    score = float(scores.sum() if weight is None else scores @ weight)
-    bound = min(bound, float(problem.users.weight.sum()))
-    return Result(frame, score, max(score, bound * (1 + 2e-10)))
+    from sharecam_ros.solver.pipeline import run  # Brings in Numba.
+
+    return Result(*run(table, weight, camera, method, metric, float(epsilon), slices))
 
 
 def warm_up(
     method: str = "exact", metric: str = "iom", notify: Callable[[str], object] | None = None
 ) -> None:
     """Compile or load a method's kernels. If they must be compiled, `notify` is told first."""
+    check_options(method, metric)
     from sharecam_ros.solver.kernel import on_first_compile
+    from sharecam_ros.solver.pipeline import warm_up_method
 
     def announce() -> None:
         if notify is not None:
             notify(f"Compiling method '{method}'. This happens once, and takes about 20 s.")
 
-    camera = Camera(pan=(0, 4), tilt=(0, 4), width=(1, 2), zoom_levels=2)
     with on_first_compile(announce):
-        solve([(1, 1, 2, 1), (2, 1, 1, 2)], camera, method, 0.9, metric=metric)
+        warm_up_method(method, metric)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ __all__ = ["MAX_ZOOM_LEVELS", "Camera", "Frame"]
 
 MAX_ZOOM_LEVELS = 4096
 _MAX_RATIO = 1e12  # Of the widest frame to the narrowest, and of a frame's sides.
+_MAX_REACH = 1e100
 
 
 class Frame(NamedTuple):
@@ -55,6 +57,8 @@ class Camera:
                 f"the camera's aspect must be a number from {1 / _MAX_RATIO:g} to {_MAX_RATIO:g}, "
                 f"not {self.aspect!r}"
             )
+        if max(map(abs, self.pan + self.tilt)) > _MAX_REACH * low:
+            raise InputError(f"the camera's pan and tilt must be within {_MAX_REACH:g} widths of 0")
         levels: Any = self.zoom_levels
         if not isinstance(levels, Integral) or not 1 <= int(levels) <= MAX_ZOOM_LEVELS:
             raise InputError(
@@ -65,12 +69,17 @@ class Camera:
 
     def widths(self) -> NDArray[np.float64]:
         """The distinct widths of the zoom levels, ascending."""
-        return np.unique(np.linspace(*self.width, self.zoom_levels))
+        return _widths(*self.width, self.zoom_levels).copy()
 
     def frame(self, pan: float, tilt: float, width: float) -> Frame:
         """The allowed frame nearest to this centre and width, at any zoom in range."""
         width = _clamp(width, self.width)
         return Frame(_clamp(pan, self.pan), _clamp(tilt, self.tilt), width, width / self.aspect)
+
+
+@lru_cache(maxsize=16)  # linspace takes as long as solving for a handful of users.
+def _widths(low: float, high: float, count: int) -> NDArray[np.float64]:
+    return np.unique(np.linspace(low, high, count))
 
 
 def _clamp(value: float, limits: tuple[float, float]) -> float:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sharecam_ros.exceptions import InputError
 
-__all__ = ["Floats", "as_arrays", "check_values"]
+__all__ = ["Floats", "as_arrays", "check_values", "read_only"]
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -50,6 +50,13 @@ def check_values(rectangles: Floats, weights: Floats | None) -> None:
             raise _bad_value(int(bad.argmax()), "weight", weights[bad.argmax()])
 
 
+def read_only(array: Floats) -> Floats:
+    """A view that cannot be written to."""
+    view = array.view()
+    view.setflags(write=False)
+    return view
+
+
 def _bad_value(row: int, name: str, value: float) -> InputError:
     rule = "must not be negative" if np.isfinite(value) else "must be finite"
     return InputError(f"row {row}: the {name} {rule}, but is {value:g}")
@@ -60,11 +67,10 @@ def _floats(values: ArrayLike, name: str, row_shape: tuple[int, ...]) -> Floats:
         array = np.asarray(values)
         if array.dtype.kind in "cmMV":
             raise TypeError(array.dtype)
-        view = np.require(array, np.float64, "CA").view()
+        array = np.asarray(array, np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(_describe_misfit(values, name, row_shape)) from None
-    view.flags.writeable = False
-    return view
+    return read_only(array if array.flags.aligned else array.copy())
 
 
 def _describe_misfit(values: ArrayLike, name: str, row_shape: tuple[int, ...]) -> str:

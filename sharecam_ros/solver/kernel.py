@@ -12,7 +12,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
-__all__ = ["COMPILED", "kernel", "on_first_compile"]
+__all__ = ["ANY_ORDER", "COMPILED", "kernel", "on_first_compile"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +30,16 @@ except Exception as error:  # A Numba that does not match numpy or LLVM fails in
 else:
     COMPILED = not numba.config.DISABLE_JIT
 
+# Lets a loop's sums be taken in any order, so that it vectorises. Kernels that it calls keep
+# their own order of operations, because `fastmath` is never left to be inherited.
+ANY_ORDER = {"reassoc", "contract", "nnan", "nsz"}
+
+_DEFAULT_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": False,
+    "no_cfunc_wrapper": True,
+}
 _SOLVER_IMPORT = re.compile(rb"^from sharecam_ros\.solver\.([\w.]+) import", re.MULTILINE)
 
 
@@ -51,7 +61,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     # cache entries after the function. With this suffix it never finds a stale one.
     checked = "_checked" if numba.config.BOUNDSCHECK else ""
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename))}{checked}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    options = {**_DEFAULT_OPTIONS, **options}
     dispatcher = numba.njit(**options)(function)
     _enable_caching(dispatcher)
     return dispatcher

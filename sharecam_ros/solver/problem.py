@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from sharecam_ros.solver.camera import Camera, Frame
+from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.survey import Survey, servable_columns
 
 __all__ = ["Answer", "Problem", "Users"]
 
@@ -26,8 +26,8 @@ class Users(NamedTuple):
 class Problem:
     """Checked input, in a unit in which areas and their sums neither overflow nor vanish."""
 
-    rectangles: Floats
-    weights: Floats | None
+    crowd: Crowd
+    survey: Survey
     camera: Camera
     method: str
     metric: str
@@ -37,14 +37,7 @@ class Problem:
     @cached_property
     def users(self) -> Users:
         """The users who have area and weight, and whom the widest frame can reach."""
-        pan, tilt, width, height = self.rectangles.T
-        weight = np.ones(len(pan)) if self.weights is None else self.weights
-        camera = self.camera
-        widest = camera.widths()[-1]
-        keep = (width * height > 0) & (weight > 0)
-        keep &= np.abs(pan - np.clip(pan, *camera.pan)) < (width + widest) / 2
-        keep &= np.abs(tilt - np.clip(tilt, *camera.tilt)) < (height + widest / camera.aspect) / 2
-        return Users(pan[keep], tilt[keep], width[keep], height[keep], weight[keep])
+        return Users(*servable_columns(self.crowd, self.camera))
 
 
 class Answer(NamedTuple):

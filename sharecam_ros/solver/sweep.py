@@ -14,11 +14,14 @@ from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import kernel
 from sharecam_ros.solver.limits import refuse_excess
 from sharecam_ros.solver.problem import Answer, Problem, Users
-from sharecam_ros.solver.trapezoid import clamp, shared_length, trapezoid
+from sharecam_ros.solver.trapezoid import clamp, rank, shared_length, trapezoid
 
-__all__ = ["search"]
+__all__ = ["SECONDS_PER_USER", "level_seconds", "search", "sweep_levels"]
 
-_SECONDS_PER_PAIR = 2e-9  # For each pair of users, at each zoom level.
+# What one zoom level costs.
+SECONDS_PER_USER = 1e-7
+_SECONDS_PER_PAIR = 2e-9
+_SECONDS_PER_UPDATE = 2e-10
 
 
 class _Events(NamedTuple):
@@ -36,15 +39,32 @@ class _Events(NamedTuple):
 
 def search(problem: Problem) -> Answer:
     """The optimum over the zoom levels."""
-    users, camera = problem.users, problem.camera
-    widths = camera.widths()
+    count, widths = problem.survey.servable, problem.camera.widths()
     refuse_excess(
-        f"sweep on {len(users.pan):,} users and {len(widths)} zoom levels",
+        f"sweep on {count:,} users and {len(widths)} zoom levels",
         "use method 'exact', which finds the same optimum",
-        seconds=_SECONDS_PER_PAIR * len(widths) * len(users.pan) ** 2,
+        seconds=_SECONDS_PER_PAIR * len(widths) * count**2,
     )
+    return sweep_levels(problem, widths)
+
+
+def sweep_levels(problem: Problem, widths: Floats) -> Answer:
+    """The optimum over these widths, however long it takes."""
+    users, camera = problem.users, problem.camera
     value, pan, tilt, width = _sweep_levels(users, camera.pan, camera.tilt, widths, camera.aspect)
     return Answer(camera.frame(pan, tilt, width), value)
+
+
+def level_seconds(problem: Problem, width: float) -> float:
+    """About how long one zoom level takes. Repeated coordinates make it far less than n²."""
+    users, camera = problem.users, problem.camera
+    height = width / camera.aspect
+    columns = _lines(users.pan, users.width, width, camera.pan)
+    rows = _lines(users.tilt, users.height, height, camera.tilt)
+    reach = (users.height + height) / 2
+    touched = np.searchsorted(rows, users.tilt + reach) - np.searchsorted(rows, users.tilt - reach)
+    updates = len(columns) * len(rows) + 4 * int(touched.sum())
+    return SECONDS_PER_USER * len(users.pan) + _SECONDS_PER_UPDATE * updates
 
 
 @kernel
@@ -85,19 +105,6 @@ def _lines(centres: Floats, sizes: Floats, size: float, limits: tuple[float, flo
 
 
 @kernel
-def _rank(lines: Floats, origin: float, offset: float) -> int:
-    """How many lines are less than `offset` beyond `origin`. A sum could round the offset away."""
-    low, high = 0, len(lines)
-    while low < high:
-        middle = (low + high) // 2
-        if lines[middle] - origin < offset:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@kernel
 def _events(users: Users, columns: Floats, width: float, height: float) -> _Events:
     """Each user enters at a column, levels off, starts to fall, and leaves after a column."""
     count = 4 * len(users.pan)
@@ -105,11 +112,11 @@ def _events(users: Users, columns: Floats, width: float, height: float) -> _Even
     events = _Events(first, np.empty(count, np.int64), np.zeros(count), np.zeros(count))
     for i in range(len(users.pan)):
         start, end, top = trapezoid(users.pan[i], users.width[i], width)
-        enter, leave = _rank(columns, start, -top), _rank(columns, end, top) - 1
+        enter, leave = rank(columns, start, -top), rank(columns, end, top) - 1
         if enter > leave:
             continue
-        level = min(_rank(columns, start, 0.0), leave)
-        fall = min(_rank(columns, end, 0.0), leave)
+        level = min(rank(columns, start, 0.0), leave)
+        fall = min(rank(columns, end, 0.0), leave)
         delta = users.weight[i] / max(users.width[i] * users.height[i], width * height)
         rising, falling = delta * (enter < level), delta * (fall < leave)
         for k, moment, jump, bend in (
@@ -152,7 +159,7 @@ def _sweep(
         event = events.first[moment]
         while event >= 0:
             start, end, top = trapezoid(users.tilt[event // 4], users.height[event // 4], height)
-            low, high = _rank(rows, start, -top), _rank(rows, end, top)
+            low, high = rank(rows, start, -top), rank(rows, end, top)
             near_rows, near_values, near_slopes = rows[low:high], values[low:high], slopes[low:high]
             jump, bend = events.jump[event], events.bend[event]
             sign = 1.0 if bend > 0 else -1.0

@@ -1,0 +1,123 @@
+"""The users that still matter to a box, kept on a stack of ever shorter lists."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sharecam_ros.solver.branch.box import Box, Folded, Goal, unfold
+from sharecam_ros.solver.crowd import Crowd, request
+from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.trapezoid import shared_length, trapezoid
+
+__all__ = ["Active", "Stack", "gather", "narrow_down", "new_stack", "span", "user"]
+
+# A list is copied only if that leaves at most this share of it, which bounds the stack.
+_WORTH_COPYING = 0.7
+
+
+class Stack(NamedTuple):
+    """Rows of pan, tilt, width, height and weight; and a scratch flag for each column."""
+
+    columns: Floats
+    keep: NDArray[np.bool_]
+
+
+class Active(NamedTuple):
+    """The whole sum on a box: the stack's columns from `start` to `stop`, plus `folded`."""
+
+    start: int
+    stop: int
+    folded: Folded
+
+
+def new_stack(users: int) -> Stack:
+    """Room for a list and all the lists that can come from it. Most is never touched."""
+    size = int(users / (1 - _WORTH_COPYING)) + 2
+    return Stack(np.empty((5, size)), np.empty(size, np.bool_))
+
+
+@kernel(inline="always")
+def span(active: Active) -> range:
+    """A list's columns. Unsigned indices need no check for wrapping, so loops vectorise."""
+    return range(np.uint64(active.start), np.uint64(active.stop))
+
+
+@kernel(inline="always")
+def user(columns: Floats, i: int) -> tuple[float, float, float, float, float]:
+    """(pan, tilt, width, height, weight) of one column."""
+    return columns[0, i], columns[1, i], columns[2, i], columns[3, i], columns[4, i]
+
+
+@kernel
+def gather(crowd: Crowd, box: Box, aspect: float, columns: Floats) -> Active:
+    """Start the stack with the users whom some frame of the box overlaps."""
+    count = 0
+    for i in range(len(crowd.rectangles)):
+        pan, tilt, width, height, weight = request(crowd, i)
+        columns[0, count], columns[1, count], columns[2, count] = pan, tilt, width
+        columns[3, count], columns[4, count] = height, weight
+        across = _touches(pan, width, box.wide, box.left, box.right)
+        up = _touches(tilt, height, box.wide / aspect, box.bottom, box.top)
+        count += across & up & (weight > 0)
+    return Active(0, count, Folded(box, (0.0, 0.0, 0.0, 0.0)))
+
+
+@kernel
+def narrow_down(stack: Stack, active: Active, box: Box, goal: Goal) -> Active:
+    """The list for a box within the list's own. It overwrites whatever lies above that list."""
+    columns, keep = stack
+    count, (a, b, c, d) = _mark(columns, keep, active, box, goal.aspect, goal.iou)
+    if count > _WORTH_COPYING * (active.stop - active.start):
+        return active
+    to = np.uint64(active.stop)
+    for i in span(active):  # Writing always and advancing sometimes leaves no branch to mispredict.
+        columns[0, to], columns[1, to], columns[2, to], columns[3, to], columns[4, to] = user(
+            columns, i
+        )
+        to += np.uint64(keep[i])
+    e, f, g, h = unfold(active.folded, box)
+    return Active(active.stop, active.stop + count, Folded(box, (a + e, b + f, c + g, d + h)))
+
+
+@kernel(fastmath=ANY_ORDER)
+def _mark(
+    columns: Floats, keep: NDArray[np.bool_], active: Active, box: Box, aspect: float, iou: bool
+) -> tuple[int, tuple[float, float, float, float]]:
+    """Flag and count the users to keep, and sum the others at the box's corners.
+
+    Only IOM at one width is bilinear between corners. Otherwise only users who get nothing go.
+    """
+    foldable = box.narrow == box.wide and not iou
+    frame_width, frame_height = box.wide, box.wide / aspect
+    count, a, b, c, d = 0, 0.0, 0.0, 0.0, 0.0
+    for i in span(active):
+        pan, tilt, width, height, weight = user(columns, i)
+        x0, x1, near_x, bent_x = _shape(pan, width, frame_width, box.left, box.right)
+        y0, y1, near_y, bent_y = _shape(tilt, height, frame_height, box.bottom, box.top)
+        kept = near_x & near_y & (bent_x | bent_y | (not foldable))
+        keep[i] = kept
+        count += kept
+        delta = (0.0 if kept else weight) / max(width * height, frame_width * frame_height)
+        a, b = a + delta * y0 * x0, b + delta * y0 * x1
+        c, d = c + delta * y1 * x0, d + delta * y1 * x1
+    return count, (a, b, c, d)
+
+
+@kernel
+def _touches(centre: float, size: float, frame_size: float, low: float, high: float) -> bool:
+    start, end, top = trapezoid(centre, size, frame_size)
+    return (start - high < top) & (low - end < top) & (top > 0)
+
+
+@kernel
+def _shape(
+    centre: float, size: float, frame_size: float, low: float, high: float
+) -> tuple[float, float, bool, bool]:
+    """A trapezoid's values at both ends, and whether it is ever positive, or bent, in between."""
+    start, end, top = trapezoid(centre, size, frame_size)
+    first, last = shared_length(start, end, top, low), shared_length(start, end, top, high)
+    bent = ((low < start) & (start < high)) | ((low < end) & (end < high))
+    bent |= (start - low > top) | (high - end > top)  # Given that it is positive somewhere.
+    return first, last, _touches(centre, size, frame_size, low, high), bent

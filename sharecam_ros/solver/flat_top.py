@@ -1,0 +1,112 @@
+"""Scores a frame, and moves it to the middle of the flat top that it stands on.
+
+Methods find a vertex of the top. That would put a small subject in a corner of the picture.
+"""
+
+import math
+
+from sharecam_ros.solver.camera import Frame
+from sharecam_ros.solver.crowd import Crowd, request
+from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.problem import Problem
+from sharecam_ros.solver.trapezoid import shared_length, trapezoid
+
+__all__ = ["centre_and_score", "total_score"]
+
+_LEVEL = 1e-11  # Sums that differ by less than this share are equal.
+_PROBE = 1e-4  # A top narrower than this share of the frame is not worth centring.
+_MAX_VISITS = 4_000_000  # Of users, in one walk. Only a fine tiling of requests gets this far.
+
+
+def centre_and_score(problem: Problem, frame: Frame) -> tuple[Frame, float]:
+    """A frame of the same size and score with as much room on each side, and that score."""
+    crowd, camera, iou = problem.crowd, problem.camera, problem.metric == "iou"
+    score, *beside = _scores(crowd, frame, iou)
+    for axis, limits in enumerate((camera.pan, camera.tilt)):
+        ends = [
+            _walk(crowd, frame, iou, axis, limit)
+            if abs(beside[2 * axis + side] - score) <= _LEVEL * score
+            else frame[axis]
+            for side, limit in enumerate(limits)
+        ]
+        if ends[0] == ends[1]:
+            continue
+        middle = ends[0] + (ends[1] - ends[0]) / 2
+        moved = frame._replace(tilt=middle) if axis else frame._replace(pan=middle)
+        scores = _scores(crowd, moved, iou)
+        if scores[0] >= score * (1 - 2 * _LEVEL):  # IOU can sag between two equal vertices.
+            frame, (score, *beside) = moved, scores
+    return frame, score
+
+
+def total_score(crowd: Crowd, frame: Frame, iou: bool) -> float:
+    """The weighted sum at a frame."""
+    return _scores(crowd, frame, iou)[0]
+
+
+def _scores(crowd: Crowd, frame: Frame, iou: bool) -> list[float]:
+    return [sum(parts) for parts in zip(*crowd.in_parts(_probe, frame, iou), strict=True)]
+
+
+@kernel(fastmath=ANY_ORDER)
+def _probe(crowd: Crowd, frame: Frame, iou: bool) -> tuple[float, float, float, float, float]:
+    """The sum at the frame, and a little to its left and right, below it and above it."""
+    pan_step, tilt_step = _PROBE * frame.width, _PROBE * frame.height
+    here = left = right = below = above = 0.0
+    for i in range(len(crowd.rectangles)):
+        pan, tilt, width, height, weight = request(crowd, i)
+        across, across_left, across_right = _lengths(frame.pan, pan, width, frame.width, pan_step)
+        up, up_below, up_above = _lengths(frame.tilt, tilt, height, frame.height, tilt_step)
+        areas = width * height, frame.width * frame.height
+        here += _value(across * up, areas, weight, iou)
+        left += _value(across_left * up, areas, weight, iou)
+        right += _value(across_right * up, areas, weight, iou)
+        below += _value(across * up_below, areas, weight, iou)
+        above += _value(across * up_above, areas, weight, iou)
+    return here, left, right, below, above
+
+
+@kernel
+def _lengths(
+    at: float, centre: float, size: float, frame_size: float, step: float
+) -> tuple[float, float, float]:
+    start, end, top = trapezoid(centre - at, size, frame_size)  # Relative, to lose no digits.
+    return (
+        shared_length(start, end, top, 0.0),
+        shared_length(start, end, top, -step),
+        shared_length(start, end, top, step),
+    )
+
+
+@kernel
+def _value(shared: float, areas: tuple[float, float], weight: float, iou: bool) -> float:
+    return shared * (weight / (areas[0] + areas[1] - shared if iou else max(areas[0], areas[1])))
+
+
+@kernel
+def _walk(crowd: Crowd, frame: Frame, iou: bool, axis: int, limit: float) -> float:
+    """Step from corner to corner towards the limit, for as long as the sum stays the same."""
+    centre, sizes = (frame.pan, frame.tilt), (frame.width, frame.height)
+    direction = math.copysign(1.0, limit - centre[axis])
+    reached, at, score = centre[axis], centre[axis], 0.0
+    for _ in range(4 + _MAX_VISITS // len(crowd.rectangles)):
+        total, following = 0.0, limit
+        for i in range(len(crowd.rectangles)):
+            user = request(crowd, i)
+            start, end, top = trapezoid(user[1 - axis], user[3 - axis], sizes[1 - axis])
+            other = shared_length(start, end, top, centre[1 - axis])
+            if other > 0:
+                start, end, top = trapezoid(user[axis], user[2 + axis], sizes[axis])
+                shared = other * shared_length(start, end, top, at)
+                total += _value(shared, (user[2] * user[3], sizes[0] * sizes[1]), user[4], iou)
+                for corner in (start - top, start, end, end + top):
+                    if direction * at < direction * corner < direction * following:
+                        following = corner
+        if at == centre[axis]:
+            score = total
+        if abs(total - score) > _LEVEL * score:
+            break
+        reached, at = at, following
+        if reached == limit:
+            break
+    return reached

@@ -1,7 +1,7 @@
 """`solve`, and `warm_up` for those who cannot wait for a compiler in their first call."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
@@ -36,9 +36,13 @@ def solve(
     """Find the frame that best satisfies rectangles given as rows of (pan, tilt, width, height)."""
     check_options(method, metric, epsilon, slices)
     table, weight = as_arrays(rectangles, weights)
-    from sharecam_ros.solver.pipeline import run  # Brings in Numba.
+    if camera.zoom_levels == 1 and method != "continuous":
+        camera = replace(camera, width=(camera.width[0], camera.width[0]))
+    # These two bring in Numba.
+    from sharecam_ros.solver.pipeline import run
+    from sharecam_ros.solver.problem import Problem
 
-    return Result(*run(table, weight, camera, method, metric, float(epsilon), slices))
+    return Result(*run(Problem(table, weight, camera, method, metric, float(epsilon), slices)))
 
 
 def warm_up(

@@ -47,7 +47,11 @@ def search(problem: Problem) -> Answer:
     if seconds > limits.MAX_SECONDS:
         _give_up(problem)
     swept = sweep.sweep_levels(problem, left)
-    frame = swept.frame if swept.upper_bound >= screened.best.value else camera.frame(*screened.best[1:])
+    frame = (
+        swept.frame
+        if swept.upper_bound >= screened.best.value
+        else camera.frame(*screened.best[1:])
+    )
     return Answer(frame, max(swept.upper_bound, screened.dismissed))
 
 

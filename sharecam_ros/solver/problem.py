@@ -1,13 +1,12 @@
 """What a method is given and what it returns."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from sharecam_ros.solver.camera import Camera, Frame
 from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.survey import Survey, servable_columns
+from sharecam_ros.solver.survey import servable_columns, survey
 
 __all__ = ["Answer", "Problem", "Users"]
 
@@ -22,22 +21,29 @@ class Users(NamedTuple):
     weight: Floats
 
 
-@dataclass(frozen=True)
+@dataclass
 class Problem:
     """Checked input, in a unit in which areas and their sums neither overflow nor vanish."""
 
-    crowd: Crowd
-    survey: Survey
+    rectangles: Floats
+    weights: Floats | None
     camera: Camera
     method: str
     metric: str
     epsilon: float
     slices: int | None
 
-    @cached_property
+    def __post_init__(self) -> None:
+        self.crowd = Crowd.of(self.rectangles, self.weights)
+        self.survey = survey(self.crowd, self.camera)
+        self._users: Users | None = None
+
+    @property
     def users(self) -> Users:
         """The users who have area and weight, and whom the widest frame can reach."""
-        return Users(*servable_columns(self.crowd, self.camera))
+        if self._users is None:  # Before Python 3.12, cached_property locks out other threads.
+            self._users = Users(*servable_columns(self.crowd, self.camera))
+        return self._users
 
 
 class Answer(NamedTuple):

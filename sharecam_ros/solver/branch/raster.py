@@ -68,7 +68,11 @@ def rasterise(crowd: Crowd, grid: Grid, widths: Floats, aspect: float) -> Raster
 
 @kernel(fastmath={"nnan", "nsz", "arcp", "contract"})
 def _spread(
-    crowd: Crowd, grid: Grid, inverse_areas: Floats, zoom: tuple[float, float, float], tables: Floats
+    crowd: Crowd,
+    grid: Grid,
+    inverse_areas: Floats,
+    zoom: tuple[float, float, float],
+    tables: Floats,
 ) -> None:
     """Add each user to the tables of two classes, and to the last four, one for each corner."""
     narrowest, spacing, aspect = zoom
@@ -81,7 +85,9 @@ def _spread(
         right = clamp((pan - grid.left + width / 2) / grid.pan_step, 0.0, last_column)
         bottom = clamp((tilt - grid.bottom - height / 2) / grid.tilt_step, 0.0, last_row)
         top = clamp((tilt - grid.bottom + height / 2) / grid.tilt_step, 0.0, last_row)
-        if max(left, 1.0) > min(right, last_column - 1) or max(bottom, 1.0) > min(top, last_row - 1):
+        if max(left, 1.0) > min(right, last_column - 1) or max(bottom, 1.0) > min(
+            top, last_row - 1
+        ):
             continue
         area = width * height
         k = np.uint64(clamp((math.sqrt(area * aspect) - narrowest) / spacing, 0.0, classes - 2.0))
@@ -96,7 +102,16 @@ def _spread(
 
 
 @kernel(inline="always")
-def _corner(tables: Floats, k: np.uint64, corner: int, x: float, y: float, lower: float, upper: float, weight: float) -> None:
+def _corner(
+    tables: Floats,
+    k: np.uint64,
+    corner: int,
+    x: float,
+    y: float,
+    lower: float,
+    upper: float,
+    weight: float,
+) -> None:
     one = np.uint64(1)
     column, row = np.uint64(x), np.uint64(y)
     dx, dy = x - column, y - row

@@ -71,7 +71,11 @@ def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
         if peak == 0:
             return Screened(None, ceilings, best, dismissed)
         finer = _plan(users, box, goal)
-        if not finer or finer.grid.pan_step > plan.grid.pan_step / 1.5 or np.count_nonzero(ceilings.cells > threshold) < 300:
+        if (
+            not finer
+            or finer.grid.pan_step > plan.grid.pan_step / 1.5
+            or np.count_nonzero(ceilings.cells > threshold) < 300
+        ):
             break
         plan = finer
     return Screened(box, ceilings, best, dismissed)
@@ -98,7 +102,10 @@ def _plan(users: int, box: Box, goal: Goal) -> _Plan | None:
     grain = max(math.ulp(box[i]) / (pan_step, tilt_step)[i // 2] for i in range(4))
     if step > 1 / _MIN_CELLS_ACROSS or grain > 1e-11:
         return None
-    left, bottom = box.left - box.wide / 2 - 1.5 * pan_step, box.bottom - height / 2 - 1.5 * tilt_step
+    left, bottom = (
+        box.left - box.wide / 2 - 1.5 * pan_step,
+        box.bottom - height / 2 - 1.5 * tilt_step,
+    )
     grid = Grid(left, bottom, pan_step, tilt_step, int(across / step) + 10, int(up / step) + 10)
     return _Plan(grid, narrow, wide)
 
@@ -109,7 +116,11 @@ def _ceilings(crowd: Crowd, box: Box, goal: Goal, layout: _Plan) -> tuple[Ceilin
     integrals, edges, weight = rasterise(crowd, grid, wide, goal.aspect)
     rows = int((box.top - box.bottom) / grid.tilt_step) + 2
     columns = int((box.right - box.left) / grid.pan_step) + 2
-    cells, peaks, slabs = np.empty((len(wide), rows, columns)), np.empty(len(wide)), np.empty((len(wide), 4))
+    cells, peaks, slabs = (
+        np.empty((len(wide), rows, columns)),
+        np.empty(len(wide)),
+        np.empty((len(wide), 4)),
+    )
     slabs[:, 2], slabs[:, 3] = narrow, wide
     ceilings = Ceilings(cells, peaks, slabs, grid.pan_step, grid.tilt_step)
     # Every table entry is a sum of this many rounded terms, none larger than all weight everywhere.
@@ -120,7 +131,13 @@ def _ceilings(crowd: Crowd, box: Box, goal: Goal, layout: _Plan) -> tuple[Ceilin
 
 @kernel
 def _fill(
-    ceilings: Ceilings, integrals: Floats, edges: Floats, grid: Grid, box: Box, aspect: float, rounding: float
+    ceilings: Ceilings,
+    integrals: Floats,
+    edges: Floats,
+    grid: Grid,
+    box: Box,
+    aspect: float,
+    rounding: float,
 ) -> Point:
     cells, peaks, slabs, pan_step, tilt_step = ceilings
     guess = Point(-math.inf, box.left, box.bottom, box.wide)

@@ -44,7 +44,9 @@ def branch_and_bound(
     active = gather(crowd, root, goal.aspect, stack.columns)
     if len(goal.levels) == 0 and active.stop <= _OWN_FRAMES:
         best = _try_own_frames(stack.columns, active, root, goal, best)
-    bound, dismissed, best = _examine(stack.columns, _Node(root, active, Bound(math.inf, 0, 0.0)), goal, ceilings, best)
+    bound, dismissed, best = _examine(
+        stack.columns, _Node(root, active, Bound(math.inf, 0, 0.0)), goal, ceilings, best
+    )
     pending, visits = [bound], 0
     # Invariant: every frame is in a pending box or scores at most `dismissed`. The lists of the
     # pending boxes lie on the stack in the same order, so none is overwritten before its turn.
@@ -101,7 +103,11 @@ def _examine(
             bound = face_bound
         if corner.value > best.value * _BETTER:
             best = corner
-    return _Node(box, active, Bound(min(bound.value, ceiling), bound.axis, bound.cut)), cut_off, best
+    return (
+        _Node(box, active, Bound(min(bound.value, ceiling), bound.axis, bound.cut)),
+        cut_off,
+        best,
+    )
 
 
 @kernel

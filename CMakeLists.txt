@@ -38,7 +38,7 @@ endforeach()
 install(PROGRAMS resource/sharecam DESTINATION bin)
 install(PROGRAMS resource/sharecam DESTINATION lib/${PROJECT_NAME})
 
-install(DIRECTORY config examples launch urdf DESTINATION share/${PROJECT_NAME} OPTIONAL
+install(DIRECTORY config examples launch urdf DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE
   PATTERN "*/__pycache__/*" EXCLUDE
 )

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import os
 import shutil
+from pathlib import Path
 
 from environment import ros_environment
 from steps import Stamp, run_step
 from system_packages import install_build_tools
 from workspace import Workspace
 
+_COMPILED = ("CMakeLists.txt", "package.xml", "msg", "resource")
+_SHARED = ("config", "examples", "launch", "urdf")
+
 
 def build_package(workspace: Workspace) -> None:
     root, build = workspace.root, workspace.build
-    sources = [root / "CMakeLists.txt", root / "package.xml", *sorted(root.glob("msg/*"))]
-    sources.append(root / "resource" / "node.py.in")
+    sources = sorted(p for name in _COMPILED for p in [root / name, *root.glob(f"{name}/*")])
     compiled = Stamp(
         build / "compiled.stamp",
         root,
         (workspace.venv / "sharecam.packages").stat().st_mtime_ns,
-        [(path.name, path.read_bytes()) for path in sources],
+        [(path.name, path.read_bytes()) for path in sources if path.is_file()],
     )
     # These are installed as links, so only their names matter.
-    shared = [root.glob(f"{folder}/*.*") for folder in ("config", "examples", "launch", "urdf")]
+    shared = [root.glob(f"{folder}/*.*") for folder in _SHARED]
     linked = Stamp(build / "linked.stamp", sorted(path for paths in shared for path in paths))
     if compiled.is_fresh() and linked.is_fresh() and workspace.install.is_dir():
         return
@@ -32,10 +35,13 @@ def build_package(workspace: Workspace) -> None:
         shutil.rmtree(build, ignore_errors=True)
     compiled.path.unlink(missing_ok=True)
     shutil.rmtree(workspace.install, ignore_errors=True)
+    # CMake refuses include folders under the source, and the virtual environment's numpy is one.
+    # So it is given a source folder of links, which the environment lies beside.
+    _link(build / "package", root, [*_COMPILED, *_SHARED, "sharecam_ros"])
     run_step(
         "building the package (about 20 s)",
         [
-            *("colcon", "--log-base", build / "log", "build", "--paths", root),
+            *("colcon", "--log-base", build / "log", "build", "--paths", build / "package"),
             *("--build-base", build / "build", "--install-base", workspace.install),
             *("--merge-install", "--symlink-install"),
             *("--event-handlers", "console_direct+", "desktop_notification-"),
@@ -45,9 +51,13 @@ def build_package(workspace: Workspace) -> None:
     )
     # Python imports the source itself, so a new module needs no build. The link keeps the rest
     # of the repository, launch/ above all, off the path.
-    link = build / "source" / "sharecam_ros"
-    if not link.is_symlink():
-        link.parent.mkdir()
-        link.symlink_to(root / "sharecam_ros")
+    _link(build / "source", root, ["sharecam_ros"])
     linked.write()
     compiled.write()
+
+
+def _link(folder: Path, root: Path, names: list[str]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        if not (folder / name).is_symlink():
+            (folder / name).symlink_to(root / name)

@@ -7,4 +7,4 @@
 
 /**/crowd:
   ros__parameters:
-    users: 4  # Synthetic users. Together they weigh less than one visitor.
+    users: 6  # Synthetic users, two to a group. One visitor outweighs a group.

@@ -1,5 +1,7 @@
 """Play a recording's requests to a live solver, on the recording's clock."""
 
+import os
+
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, LogInfo
 from launch.events.process import ProcessExited
@@ -40,10 +42,12 @@ def _build(context: LaunchContext, values: Values) -> list[Action]:
     play += ["--loop"] if values["loop"] else []
     play += ["--topics", *(f"{root}/{topic}" for topic in topics)]
 
+    environment = dict(os.environ)  # As in the includer's scope, which has ended by then.
+
     def start_player(event: ProcessExited, _: LaunchContext) -> Action | None:
         if event.returncode != 0 or context.is_shutdown:
             return None
-        return ExecuteProcess(cmd=play, name="player", output="screen")
+        return ExecuteProcess(cmd=play, name="player", output="screen", env=environment)
 
     # A solver that is still compiling would miss the start. It subscribes only when it is ready,
     # so an empty request that waits for it, and for the page, tells when to play.

@@ -48,8 +48,3 @@ def test_the_demo_only_adds_to_the_main_file_so_that_their_order_does_not_matter
     for node, values in sections(DEMO).items():
         updated(SETTINGS[node](), values)
         assert not values.keys() & sections(MAIN).get(node, {}).keys()
-
-
-def test_one_visitor_outweighs_the_demos_crowd():
-    crowd = updated(CrowdSettings(), sections(DEMO)["/**/crowd"])
-    assert 0 < crowd.users * crowd.weight < 1

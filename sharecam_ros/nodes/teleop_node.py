@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -28,6 +29,7 @@ __all__ = ["TeleopNode", "main"]
 
 _TICK_SEC = 0.05
 _RESEND_SEC = 0.5
+_QUIET_SEC = 2.0
 _LIFETIME = Duration(seconds=2).to_msg()  # How long the vote outlives a crash of this node.
 _TWISTS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
 
@@ -43,6 +45,7 @@ class TeleopNode(Node):
         self._clicks = PointTransformer(self, self._frame)
         self._sent: View | None = None
         self._sent_sec = -math.inf
+        self._quiet_until_sec: dict[str, float] = {}
         self._votes = publisher(self, UserRectangleArray, "user_rectangles")
 
         # Best effort hears every kind of publisher, and the next sample mends a lost one.
@@ -64,7 +67,10 @@ class TeleopNode(Node):
         try:
             yield
         except InputError as error:
-            self.get_logger().warning(f"Ignoring {topic}: {error}", throttle_duration_sec=2.0)
+            # rclpy's throttle is for a line of code, so one topic's warnings would hide another's.
+            if time.monotonic() >= self._quiet_until_sec.get(topic, 0.0):
+                self._quiet_until_sec[topic] = time.monotonic() + _QUIET_SEC
+                self.get_logger().warning(f"Ignoring {topic}: {error}")
 
     def _on_settings(self, settings: TeleopSettings) -> None:
         self._voter.settings = settings

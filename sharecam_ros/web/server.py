@@ -101,10 +101,10 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=family, backlog=_BACKLOG)
     except OSError as error:
-        if error.errno == errno.EADDRINUSE:
+        number = error.errno or 0
+        cause = os.strerror(number) if number > 0 else "unknown host"
+        if number == errno.EADDRINUSE:
             cause = "the port is in use. Stop what holds it, or choose another port"
-        else:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "unknown host"
         raise InputError(f"cannot listen on {host}:{port}: {cause}") from None
 
 

@@ -17,8 +17,9 @@ from sharecam_ros.msg import CameraLimits, PtzState, Solution, UserRectangleArra
 from sharecam_ros.nodes.diagnostics import OK, WARN, Diagnostics, Status
 from sharecam_ros.nodes.parameters import Parameters
 from sharecam_ros.nodes.runner import spin
+from sharecam_ros.nodes.solver_messages import camera_of
 from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
-from sharecam_ros.solver import Camera, Frame
+from sharecam_ros.solver import Frame
 from sharecam_ros.web.crowd import Sample
 from sharecam_ros.web.gateway import Outlet
 from sharecam_ros.web.server import Server
@@ -76,16 +77,7 @@ class WebNode(Node):
             self._warn(f"Ignored an array of rectangles: {error}")
 
     def _on_limits(self, limits: CameraLimits) -> None:
-        try:
-            camera = Camera(
-                pan=(limits.min_pan, limits.max_pan),
-                tilt=(limits.min_tilt, limits.max_tilt),
-                width=(limits.min_hfov, limits.max_hfov),
-                aspect=limits.aspect_ratio,
-            )
-        except InputError as error:
-            self._warn(f"Ignored camera_limits: {error}")
-        else:
+        if camera := camera_of(limits):
             self._server.call(self._gateway.set_camera, camera)
 
     def _on_head(self, state: PtzState) -> None:

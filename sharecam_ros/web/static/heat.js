@@ -1,8 +1,8 @@
 // Turns the gateway's grid of satisfaction into a picture.
 
 const STOPS = [ // Red, green, blue and opacity, from no satisfaction to the most.
-  [12, 10, 40, 150],
-  [40, 20, 110, 175],
+  [40, 20, 110, 0],
+  [90, 30, 160, 160],
   [190, 50, 120, 195],
   [250, 130, 40, 210],
   [255, 245, 150, 225],

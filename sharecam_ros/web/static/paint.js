@@ -10,6 +10,9 @@ export const COLOURS = Object.fromEntries(
 const FONT = getComputedStyle(document.body).fontFamily;
 const SHADE = "#0a0e1599";
 
+/** Lines are finer in a small window. */
+const pen = ({ canvas }) => (canvas.clientWidth < 500 ? 0.7 : 1);
+
 /** Give the canvas the screen's resolution and clear it. */
 export function prepare(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
@@ -29,16 +32,26 @@ export function outline(context, rects, colour, { width = 2, dash = [], fill = 0
   if (fill) {
     Object.assign(context, { globalAlpha: fill, fillStyle: colour }).fill();
   }
-  Object.assign(context, { globalAlpha: alpha, strokeStyle: SHADE, lineWidth: width + 2 }).stroke();
+  Object.assign(context, { globalAlpha: alpha, strokeStyle: SHADE, lineWidth: (width + 1.5) * pen(context) }).stroke();
   context.setLineDash(dash);
-  Object.assign(context, { strokeStyle: colour, lineWidth: width }).stroke();
+  Object.assign(context, { strokeStyle: colour, lineWidth: width * pen(context) }).stroke();
+  context.restore();
+}
+
+/** Darken everything but a rect, if one is given. */
+export function dim(context, opacity, spared) {
+  context.save();
+  context.beginPath();
+  context.rect(0, 0, context.canvas.clientWidth, context.canvas.clientHeight);
+  if (spared) context.rect(...spared);
+  Object.assign(context, { globalAlpha: opacity, fillStyle: "#0a0e15" }).fill("evenodd");
   context.restore();
 }
 
 /** A viewfinder's corners, just outside the rect. */
 export function brackets(context, [left, top, width, height], colour) {
-  const gap = 4;
-  const arm = gap + Math.min(12, height / 3);
+  const gap = 3 * pen(context);
+  const arm = gap + Math.min(12, height / 4);
   context.beginPath();
   for (const [x, inX] of [[left - gap, arm], [left + width + gap, -arm]]) {
     for (const [y, inY] of [[top - gap, arm], [top + height + gap, -arm]]) {
@@ -47,8 +60,8 @@ export function brackets(context, [left, top, width, height], colour) {
       context.lineTo(x, y + inY);
     }
   }
-  Object.assign(context, { strokeStyle: SHADE, lineWidth: 5 }).stroke();
-  Object.assign(context, { strokeStyle: colour, lineWidth: 3 }).stroke();
+  Object.assign(context, { strokeStyle: SHADE, lineWidth: 4.5 * pen(context) }).stroke();
+  Object.assign(context, { strokeStyle: colour, lineWidth: 3 * pen(context) }).stroke();
 }
 
 export function label(context, text, x, y, { align = "left", colour = "#e9eef7", size = 11 } = {}) {

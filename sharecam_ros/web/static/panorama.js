@@ -1,7 +1,7 @@
 // The panorama window: the reachable region with everyone's boxes on it.
 
 import { reach, stretch } from "./geometry.js";
-import { COLOURS, brackets, label, outline, prepare } from "./paint.js";
+import { COLOURS, brackets, dim, label, outline, prepare } from "./paint.js";
 
 const GRID_STEPS = [1, 2, 5, 10, 15, 30, 45, 90];
 const CORNERS = [[-1, -1], [-1, 1], [1, -1], [1, 1]];
@@ -10,6 +10,7 @@ export class PanoramaWindow {
   pinchPower = -1; // Spreading two fingers spreads the box between them.
   #canvas;
   #model;
+  #scenery = null; // The backdrop at the screen's size: scaling it is the slow part of drawing.
 
   constructor(canvas, model) {
     this.#canvas = canvas;
@@ -50,21 +51,33 @@ export class PanoramaWindow {
     const context = prepare(this.#canvas);
     const { limits, backdrop, heat, crowd, state, mine } = this.#model;
     if (!limits) return;
-    if (backdrop) {
-      for (const turn of [-360, 0, 360]) this.#drawLayer(context, backdrop, turn);
-    }
+    if (backdrop) this.#drawBackdrop(context, backdrop, limits);
+    dim(context, heat ? 0.6 : 0.25, !heat && state?.head && this.#toRect(state.head));
     if (heat) this.#drawLayer(context, heat);
     this.#drawGrid(context, backdrop ? "#ffffff1c" : "#ffffff2e");
     if (crowd) {
       const alpha = Math.max(0.45, 1 - (crowd.people.length + crowd.synthetic.length) / 200);
       const rects = (boxes) => boxes.map((box) => this.#toRect(box));
       outline(context, rects(crowd.synthetic), COLOURS.synthetic, { width: 1.5, dash: [2, 2], alpha });
-      outline(context, rects(crowd.people), COLOURS.people, { width: 1.5, fill: 0.1, alpha });
+      outline(context, rects(crowd.people), COLOURS.people, { fill: 0.1, alpha });
     }
     if (mine) outline(context, [this.#toRect(mine)], COLOURS.mine, { width: 3, fill: 0.14 });
     if (state?.frame) outline(context, [this.#toRect(state.frame)], COLOURS.frame, { dash: [6, 5] });
     if (state?.head) brackets(context, this.#toRect(state.head), COLOURS.head);
     if (mine) this.#drawHandles(context, mine);
+  }
+
+  #drawBackdrop(context, backdrop, limits) {
+    const { width, height, clientWidth, clientHeight } = this.#canvas;
+    const key = [backdrop, limits, width, height];
+    if (!this.#scenery?.key.every((part, i) => part === key[i])) {
+      const canvas = Object.assign(document.createElement("canvas"), { width, height });
+      const scaled = Object.assign(canvas.getContext("2d"), { imageSmoothingQuality: "high" });
+      scaled.setTransform(context.getTransform());
+      for (const turn of [-360, 0, 360]) this.#drawLayer(scaled, backdrop, turn);
+      this.#scenery = { key, canvas };
+    }
+    context.drawImage(this.#scenery.canvas, 0, 0, clientWidth, clientHeight);
   }
 
   #drawLayer(context, { image, pan, tilt }, turn = 0) {

@@ -28,6 +28,7 @@ from sharecam_ros.web.state import Choice, Head
 
 __all__ = ["WebNode", "main"]
 
+_DEPTH = 50  # Room for a burst from many sources, while one array can be 50 MB.
 _RAW_VIDEO_AFTER_SEC = 2.0  # Of silence on the compressed topic.
 
 
@@ -35,14 +36,16 @@ class WebNode(Node):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("web", **kwargs)
         self._settings = Parameters(self, WebSettings).value
-        self._choice: Choice | None = None
+        self._choice = Choice(None, 0.0, 0)  # A solver is silent until its first user.
         self._compressed_at = -_RAW_VIDEO_AFTER_SEC
         self._votes = publisher(self, UserRectangleArray, "user_rectangles")
         outlet = Outlet(self._publish, self._warn, lambda: self.get_clock().now().nanoseconds)
         self._server = Server(self._settings, outlet)
         self._gateway = self._server.gateway
 
-        subscription(self, UserRectangleArray, "user_rectangles", self._on_rectangles, raw=True)
+        subscription(
+            self, UserRectangleArray, "user_rectangles", self._on_rectangles, _DEPTH, raw=True
+        )
         subscription(self, CameraLimits, "camera_limits", self._on_limits)
         subscription(self, PtzState, "ptz_state", self._on_head)
         self._solutions = subscription(self, Solution, "solution", self._on_solution)
@@ -117,7 +120,7 @@ class WebNode(Node):
         if visitors >= self._settings.max_connections:
             problem = "Full: raise max_connections, or add a gateway"
         elif gateway.state.choice is None:
-            problem = "No solver: nothing has come on the solution topic"
+            problem = "No solver: nothing publishes on the solution topic"
         else:
             problem = gateway.video.problem
         values = {

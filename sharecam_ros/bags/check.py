@@ -8,17 +8,21 @@ the node must not stay silent for long while the controller wants to move.
 
 import random
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from sharecam_ros.bags.follower import Difference, Follower, Goal, Tolerance
+from sharecam_ros.bags.follower import Difference, Follower, Goal, Timing, Tolerance
 from sharecam_ros.bags.recording import COMMAND, RECTANGLES, Message
 from sharecam_ros.bags.replay import pose_of
 from sharecam_ros.control import SolverSettings
+from sharecam_ros.control.settings import QUEUE
 
 __all__ = ["Checker", "Verdict"]
 
-_RETRIES = 120  # Other timings that are tried before a difference is believed.
+_RETRIES = 200  # Other timings that are tried before a difference is believed.
+_STRICT_RETRIES = 10  # How many of them allow for no near tie.
+_MAX_TIE_MARGIN = 0.05
+_LEAST_SHIFT_NS = 10_000_000
 _LOOK_BACK = 4  # How many goals ago those may depart from the bag's timing.
 
 
@@ -41,6 +45,10 @@ class Checker:
         self._follower = Follower(settings, tolerance, start_ns)
         self._past: deque[tuple[Follower, Goal]] = deque(maxlen=_LOOK_BACK)
         self._random = random.Random(0)
+        # A weight under fairness depends on just when the node solved, which no bag tells. So
+        # near ties may fall either way, by about what a weight gains between two solves.
+        gain = settings.fairness * (self._follower.period_ns + tolerance.time_ns / 10) / 1e9
+        self._tie_margin = min(gain, _MAX_TIE_MARGIN) if settings.method != QUEUE else 0.0
         self._joined_late = False
         self._matched = self._skipped = 0
         self._first_skipped: Difference | None = None
@@ -83,7 +91,7 @@ class Checker:
     def _pursue(self, goal: Goal) -> Difference | None:
         # A node that ran before the recorder knows sources that the bag has not heard yet.
         settling = self._joined_late and not self._follower.agreed
-        goal = goal._replace(binding=goal.time_ns >= self._judged_from_ns and not settling)
+        goal = goal._replace(judged_from_ns=goal.time_ns + 1 if settling else self._judged_from_ns)
         before = self._follower.fork()
         self._past.append((before, goal))
         difference = self._follower.follow(goal, lambda message: message.time_ns)
@@ -99,29 +107,43 @@ class Checker:
         return None
 
     def _retry(self, attempt: int) -> bool:
-        """Pursue the last few goals again under another timing, and adopt it if it works."""
+        """Pursue the goal again under other timings, and adopt them if they work."""
         past = list(self._past)
-        first = max(0, len(past) - 1 - attempt % _LOOK_BACK)
+        steps_back = 0 if attempt % 3 else attempt // 3 % _LOOK_BACK
+        first = max(0, len(past) - 1 - steps_back)
         follower, heard_ns = past[first][0].fork(), self._another_timing()
+        follower.unhear(heard_ns)
+        margin = self._tie_margin if attempt >= _STRICT_RETRIES else 0.0
         for index in range(first, len(past)):
             goal = past[index][1]
             past[index] = (follower.fork(), goal)
-            if follower.follow(goal, heard_ns):
+            if (
+                goal.pose and attempt % 3
+            ):  # Most of the work lies after the command, most hope before.
+                goal = goal._replace(horizon_ns=goal.time_ns + self._tolerance.time_ns // 10)
+            if follower.follow(goal, heard_ns, margin):
                 return False
         self._follower, self._past = follower, deque(past, _LOOK_BACK)
         return True
 
-    def _another_timing(self) -> Callable[[Message], int]:
+    def _another_timing(self) -> Timing:
         """Shift each sender's messages alike: only their order among themselves is certain."""
-        most_ns = self._tolerance.time_ns / 2
+        # Small shifts and large are tried as often, whatever the tolerance.
+        limit_ns = self._tolerance.time_ns / 2
+        most_ns = min(
+            limit_ns, _LEAST_SHIFT_NS * (limit_ns / _LEAST_SHIFT_NS) ** self._random.random()
+        )
+        # A node that waits for max_rate is as one that hears all rectangles late.
+        lag_ns = self._random.choice((0, round(self._random.random() * self._follower.period_ns)))
 
         def shift_ns() -> int:
-            return round(most_ns * self._random.uniform(-1, 1) ** 3)  # Mostly small.
+            return round(most_ns * self._random.uniform(-1, 1))
 
         shifts_ns: defaultdict[tuple[str, str], int] = defaultdict(shift_ns)
 
         def heard_ns(message: Message) -> int:
-            source = message.value.source if message.role == RECTANGLES else ""
-            return message.time_ns + shifts_ns[message.role, source]
+            if message.role == RECTANGLES:
+                return message.time_ns + lag_ns + shifts_ns[RECTANGLES, message.value.source]
+            return message.time_ns + shifts_ns[message.role, ""]
 
         return heard_ns

@@ -48,8 +48,8 @@ def draw_solution(
     axes.set(
         xlim=(camera.pan[0] - margin, camera.pan[1] + margin),
         ylim=(camera.tilt[0] - margin / camera.aspect, camera.tilt[1] + margin / camera.aspect),
-        xlabel="pan (degrees)",
-        ylabel="tilt (degrees)",
+        xlabel="pan",
+        ylabel="tilt",
         title=(
             f"Satisfaction {result.satisfaction:,.2f} at pan {frame.pan:.1f}, "
             f"tilt {frame.tilt:.1f}, width {frame.width:.1f}"

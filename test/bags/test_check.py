@@ -1,0 +1,142 @@
+"""The check forgives a live node's timing, and nothing else."""
+
+import pytest
+
+from sharecam_ros.bags.check import Checker
+from sharecam_ros.bags.follower import Tolerance
+from sharecam_ros.bags.recording import COMMAND, OVERRIDE
+from sharecam_ros.control import SolverSettings
+from support.bags import array, as_recorded_live, busy_scene, command, hold, in_order, ns, vote
+
+
+def check(messages, skip=0.0, angle=1e-6, time=0.5, **parameters):
+    messages = in_order(messages)
+    settings, tolerance = SolverSettings(**parameters), Tolerance(angle, ns(time))
+    checker = Checker(settings, tolerance, messages[0].time_ns, ns(skip))
+    return checker.run(messages, messages[-1].time_ns)
+
+
+def steps(count, interval=1.0):
+    """A lone voter who moves on and on, and is answered each time."""
+    votes = [vote(1 + k * interval, "a", k / 100) for k in range(count)]
+    return votes, [command(1.01 + k * interval, k / 100) for k in range(count)]
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {},
+        {"max_rate": 4.0},
+        {"min_gain": 0.05},
+        {"method": "queue", "slot_duration": 0.7},
+        {"fairness": 0.5, "fairness_period": 1.0},
+    ],
+    ids=str,
+)
+def test_a_jittering_node_passes(parameters):
+    messages = as_recorded_live(busy_scene(5, 4), SolverSettings(**parameters), seed=5)
+    commands = sum(message.role == COMMAND for message in messages)
+    assert commands >= 8
+    assert check(messages, **parameters) == (commands, 0, None)
+
+
+def test_one_wrong_command_among_many_quick_ones_is_found():
+    votes, commands = steps(20, interval=0.1)
+    commands[12] = command(2.21, 0.12, tilt=1e-4)
+    matched, _, difference = check(votes + commands, time=0.1)
+    assert (matched, difference.time_ns, difference.recorded.tilt) == (12, ns(2.21), 1e-4)
+    assert check(votes + commands, angle=1e-3) == (20, 0, None)
+
+
+@pytest.mark.parametrize("lost", [0, 2])
+def test_a_missing_command_is_found(lost):
+    votes, commands = steps(5)
+    del commands[lost]
+    difference = check(votes + commands).difference
+    assert difference.time_ns == ns(1 + lost)
+    assert difference.replayed.pan == pytest.approx(lost / 100)
+
+
+def test_a_node_that_falls_silent_is_found():
+    votes, commands = steps(20, interval=0.1)
+    assert "sent no command" in check(votes + commands[:12]).difference.cause
+    assert check(votes + commands[:-1]).difference is None  # The recorder was stopped first.
+
+
+@pytest.mark.parametrize(("delay", "passes"), [(0.4, True), (-0.05, True), (0.9, False)])
+def test_delay_is_allowed_within_the_tolerance(delay, passes):
+    votes, commands = steps(3, interval=2.0)
+    commands[1] = command(3 + delay, 0.01)
+    assert (check(votes + commands).difference is None) == passes
+
+
+def test_a_command_sent_again_is_no_difference():
+    votes, commands = steps(3)
+    assert check([*votes, *commands, command(2.7, 0.01, stamp=2.01)]) == (4, 0, None)
+
+
+def test_the_node_may_hear_two_sources_in_the_other_order():
+    inputs = [
+        vote(1, "a", 0.0, 0.0),
+        vote(2, "c", -1.0, -1.0, -1.0, -1.0),
+        vote(2.001, "b", 1, 1, 1),
+    ]
+    assert check([*inputs, command(1, 0.0), command(2.01, 1.0), command(2.05, -1.0)]) == (
+        3,
+        0,
+        None,
+    )
+
+
+def test_commands_faster_than_max_rate_are_found():
+    votes, commands = steps(30, interval=0.1)
+    assert check(votes + commands, max_rate=10.0).difference is None
+    assert "max_rate" in check(votes + commands, max_rate=5.0).difference.cause
+
+
+@pytest.mark.parametrize(
+    ("recorded", "replayed"),
+    [
+        ({}, {"zoom_levels": 15}),
+        ({}, {"max_pan": 0.02}),
+        ({}, {"min_gain": 0.2}),
+        ({"min_gain": 0.2}, {}),
+        ({"max_rate": 1.0}, {}),
+        ({}, {"fairness": 2.0, "fairness_period": 1.0}),
+        ({"fairness": 2.0, "fairness_period": 1.0}, {"fairness": 0.1, "fairness_period": 1.0}),
+        ({"method": "queue", "slot_duration": 1.0}, {"method": "queue", "slot_duration": 1.4}),
+    ],
+    ids=str,
+)
+def test_a_changed_parameter_fails(recorded, replayed):
+    inputs = [
+        array(1 + k / 5, "a", [(k / 500, 0, 0.3, 0), (0.05, 0, 0.4, 0.2), (1, 0.5, 0.2, 0)])
+        for k in range(20)
+    ]
+    messages = as_recorded_live(inputs, SolverSettings(**recorded), seed=0)
+    assert check(messages, time=0.2, **recorded).difference is None
+    assert check(messages, time=0.2, **replayed).difference is not None
+
+
+def test_a_changed_override_timeout_fails():
+    inputs = [vote(1, "a", 0.0), command(2, 1.0, role=OVERRIDE), hold(6, False)]
+    messages = as_recorded_live(inputs, SolverSettings(), seed=0)
+    assert check(messages) == (3, 0, None)
+    assert check(messages, override_timeout=2.5).difference is not None
+
+
+def test_a_recording_may_begin_while_the_node_runs():
+    earlier = command(10, 1.0, stamp=3)  # For a source that the bag has yet to hear from.
+    inputs = [vote(10.1, "a", 0.0), vote(11, "b", 1.0, 1.0), vote(13, "b")]
+    assert check([earlier, *inputs, command(13.01, 0.0)]) == (1, 1, None)
+    assert check([earlier, *inputs, command(13.01, 0.5)]).difference is not None
+    assert check([earlier, *inputs[:2]], max_pan=0.9).difference is not None
+
+
+def test_skip_excuses_only_the_start():
+    votes, commands = steps(4)
+    commands[0] = command(1.01, 0.7)
+    assert check(votes + commands).difference is not None
+    assert check(votes + commands, skip=0.5) == (3, 1, None)
+    commands[2] = command(3.01, 0.7)
+    assert check(votes + commands, skip=0.5).difference is not None

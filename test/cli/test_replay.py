@@ -1,0 +1,196 @@
+"""`sharecam replay` on bags whose right answers can be worked out by hand."""
+
+import shutil
+import sqlite3
+
+import pytest
+import yaml
+from PIL import Image
+
+from sharecam_ros.bags.recording import OVERRIDE
+from support import ROOT, outside_data
+from support.bags import WIDEST, array, command, hold, vote, write_bag
+from support.command_line import sharecam
+
+STORY = [
+    vote(10, "a", 0.5),
+    vote(11, "b", -1, -1, lifetime=2),
+    command(14, 1.5, role=OVERRIDE),
+    hold(16, True),
+    vote(17, "a", 0.7),
+    hold(18, False),
+    vote(19, "a", 0.8),
+    vote(19.01, "a", 0.9),
+]
+COMMANDS = [
+    (10, 0.5),
+    (11, -1),
+    (13, 0.5),
+    (14, 1.5),
+    (15, 0.5),
+    (18, 0.7),
+    (19, 0.8),
+    (19.033, 0.9),
+]
+
+
+def commands(*arguments):
+    lines = sharecam("replay", *arguments, "--json").objects
+    return [(round(line["time"], 3), round(line["pan"], 9)) for line in lines]
+
+
+@pytest.fixture
+def bag(tmp_path):
+    return write_bag(tmp_path / "bag", STORY)
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+@pytest.mark.parametrize("compression", ["NONE", "FILE", "MESSAGE"])
+def test_every_form_of_a_bag_gives_the_same_commands(tmp_path, storage, compression):
+    bag = write_bag(tmp_path / "bag", STORY, storage, compression)
+    bag = bag.rename(tmp_path / "take #2? 100%25 é")
+    for path in (bag, *bag.iterdir()):
+        assert commands(path) == COMMANDS
+
+
+def test_a_split_bag(tmp_path):
+    bag = write_bag(tmp_path / "first", STORY[:3], compression="STORAGE")
+    shutil.copy(write_bag(tmp_path / "second", STORY[3:]) / "second.mcap", bag)
+    metadata = yaml.safe_load((write_bag(tmp_path / "all", STORY) / "metadata.yaml").read_text())
+    metadata["rosbag2_bagfile_information"]["relative_file_paths"] = ["first.mcap", "second.mcap"]
+    (bag / "metadata.yaml").write_text(yaml.safe_dump(metadata))
+    assert commands(bag) == COMMANDS
+    (bag / "second.mcap").unlink()
+    assert "second.mcap" in sharecam("replay", bag).error
+
+
+@pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
+@pytest.mark.parametrize("compression", ["NONE", "FILE"])
+@pytest.mark.parametrize("share", [0, 0.01, 0.6])
+def test_a_truncated_bag_gets_an_error_and_no_output(tmp_path, storage, compression, share):
+    bag = write_bag(tmp_path / "bag", STORY, storage, compression)
+    (file,) = bag.glob("bag.*")
+    file.write_bytes(file.read_bytes()[: int(file.stat().st_size * share)])
+    for path in (bag, file):
+        assert "truncated or damaged" in sharecam("replay", path, "-o", tmp_path / "out").error
+    assert list(tmp_path.iterdir()) == [bag]
+
+
+def test_lost_and_garbled_messages_are_errors(tmp_path):
+    bag = write_bag(tmp_path / "bag", STORY, "SQLITE3")
+    database = sqlite3.connect(bag / "bag.db3", isolation_level=None)
+    database.execute("DELETE FROM messages WHERE id = 2")
+    assert "lists 8 messages, and has 7" in sharecam("replay", bag).error
+    database.execute("UPDATE messages SET data = substr(data, 1, 30) WHERE id = 1")
+    assert "malformed UserRectangleArray" in sharecam("replay", bag).error
+    database.close()
+
+
+def test_what_is_not_a_bag(bag, tmp_path):
+    assert "no such file" in sharecam("replay", tmp_path / "none").error
+    assert "is not a bag" in sharecam("replay", tmp_path).error
+    (bag / "metadata.yaml").unlink()
+    assert "ros2 bag reindex" in sharecam("replay", bag).error
+
+
+@pytest.mark.parametrize("name", ["empty", "talker_mcap", "talker_sqlite3"])
+def test_a_bag_of_rosbag2_without_rectangles(name):
+    error = sharecam("replay", outside_data("bags") / name).error
+    assert "user_rectangles of type sharecam_ros/msg/UserRectangleArray" in error
+    assert "/rosout (rcl_interfaces/msg/Log" in error
+
+
+def test_two_cameras_each_get_their_own_parameters(tmp_path):
+    bag = write_bag(tmp_path / "bag", STORY[:1], namespaces=["/left", "/right"])
+    file = tmp_path / "cameras.yaml"
+    file.write_text(
+        "/**: {ros__parameters: {use_sim_time: true, port: /dev/ttyS0, max_pan: 0.45}}\n"
+        "left: {solver: {ros__parameters: {max_pan: 4e-1}}}\n"
+    )
+    assert "choose one with --topic" in sharecam("replay", bag).error
+    assert "/left/user_rectangles (" in sharecam("replay", bag, "--topic", "nope").error
+    left = [bag, "--params-file", file, "--topic", "left/user_rectangles"]
+    assert commands(*left) == [(10, 0.4)]
+    assert commands(*left, "--node", "/right/solver") == [(10, 0.45)]
+    assert commands(*left, "-p", "max_pan:=0.49") == [(10, 0.49)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("solver:\n ros__parameters:\n  epsilom: 0.1", "line 3: unknown parameter 'epsilom' (did"),
+        ("/**:\n ros__parameters:\n  epsilom: 0.1", "line 3: unknown parameter 'epsilom' (did"),
+        ("solver:\n ros__parameters:\n  epsilon: 0,1", "line 3: epsilon must be a number"),
+        ("solvr:\n ros__parameters:\n  epsilon: 0.1", "no section for the node /solver"),
+    ],
+)
+def test_a_mistake_in_the_parameter_file_is_reported(bag, tmp_path, text, message):
+    (tmp_path / "p.yaml").write_text(text)
+    assert message in sharecam("replay", bag, "--params-file", tmp_path / "p.yaml").error
+
+
+def test_the_shipped_parameter_file_changes_nothing(bag):
+    assert commands(bag, "--params-file", ROOT / "config" / "sharecam.yaml") == COMMANDS
+
+
+def test_output_is_a_reference_for_check(bag, tmp_path):
+    out = tmp_path / "out"
+    assert "ptz_command" in sharecam("replay", bag, "--check").error
+    assert commands(bag, "--output", out) == COMMANDS
+    assert "never written over" in sharecam("replay", bag, "--output", out, "--force").error
+    assert sharecam("replay", out, "--check").out == "check passed: 8 recorded commands match\n"
+    assert commands(out, "--check") == COMMANDS
+    failed = sharecam("replay", out, "--check", "--pan", -50, 50)
+    assert failed.status == 1
+    assert "check failed 1.000 s into the bag, after 1 matching" in failed.out
+
+
+def test_compare_three_against_one(tmp_path):
+    bag = write_bag(tmp_path / "bag", [vote(1, "a", 0, 0, 0), vote(1, "b", 1), hold(41, False)])
+    plot = tmp_path / "plot.png"
+    rows = sharecam("replay", bag, "--json", "--compare", "exact,queue", "queue+slot_duration=2e+1")
+    assert [list(row.values()) for row in rows.objects] == [
+        ["exact", pytest.approx(0.75), 0, 40, 1],
+        ["queue", pytest.approx(0.625), pytest.approx(0.25), 30, 3],
+        ["queue+slot_duration=2e+1", pytest.approx(0.75), 0, 40, 1],
+    ]
+    table = sharecam("replay", bag, "--plot", plot, "--compare", "exact", "fairness=0.5").out
+    assert table.splitlines()[1].split() == ["exact", "0.750", "0.000", "40.0", "1"]
+    assert float(table.splitlines()[2].split()[2]) > 0
+    assert Image.open(plot).width > 1000
+    assert "did you mean" in sharecam("replay", bag, "--compare", "fairnes=1").error
+
+
+def test_a_wait_ends_when_its_user_leaves(tmp_path):
+    visits = [vote(1, "b", 1, lifetime=3), vote(5, "b", 1, lifetime=2)]
+    bag = write_bag(tmp_path / "bag", [vote(1, "a", 0, 0), *visits, hold(11, False)])
+    (row,) = sharecam("replay", bag, "--json", "--compare", "exact").objects
+    assert (row["longest_wait"], row["mean_satisfaction"]) == pytest.approx((3, 20 / 25))
+
+
+def test_bad_input_is_counted_and_the_rest_goes_on(tmp_path):
+    nan = float("nan")
+    mixed = array(1, "a", [(nan, 0, 1, 0), (0.3, 0, WIDEST, 0)])
+    overrides = [command(2, nan, role=OVERRIDE), command(3, 0, hfov=-1, role=OVERRIDE)]
+    run = sharecam("replay", write_bag(tmp_path / "bag", [mixed, *overrides]), "--json")
+    assert [line["pan"] for line in run.objects] == pytest.approx([0.3, 0])
+    assert "bad rectangles dropped: 1" in run.err
+    assert "messages refused: 1" in run.err
+
+
+def test_endless_turns_are_refused(tmp_path):
+    bag = write_bag(tmp_path / "bag", [vote(1, "a", 0, 1), hold(1.7e9, False)])
+    assert "turns" in sharecam("replay", bag, "--method", "queue").error
+
+
+def test_a_generated_bag_replays_alike_every_time(tmp_path):
+    for name in "ab":
+        assert sharecam("generate", "-n", 9, "--seconds", 2, "--bag", tmp_path / name).status == 0
+    assert commands(tmp_path / "a") == commands(tmp_path / "b")
+    assert len(commands(tmp_path / "a")) == 20
+
+
+def test_a_bag_of_the_first_release_still_opens_and_checks():
+    """Never make this bag again: it stands for the bags that users keep."""
+    run = sharecam("replay", ROOT / "test/bags/data/release_1_0", "--check")
+    assert run.out == "check passed: 10 recorded commands match\n"

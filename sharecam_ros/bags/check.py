@@ -21,9 +21,10 @@ __all__ = ["Checker", "Verdict"]
 
 _RETRIES = 200  # Other timings that are tried before a difference is believed.
 _STRICT_RETRIES = 10  # How many of them allow for no near tie.
-_MAX_TIE_MARGIN = 0.05
+_LOOK_BACK = 4  # How many goals ago they may depart from the bag's timing.
 _LEAST_SHIFT_NS = 10_000_000
-_LOOK_BACK = 4  # How many goals ago those may depart from the bag's timing.
+_MAX_TIE_MARGIN = 0.05
+_SETTLING_NS = 3 * 10**9  # Time for each voter to send its array again.
 
 
 class Verdict(NamedTuple):
@@ -72,10 +73,8 @@ class Checker:
                     return difference
             if message.role == COMMAND:
                 if not heard_command:
-                    heard_command = True
-                    self._joined_late = (
-                        not heard_input or 0 < message.value.stamp_ns < self._start_ns
-                    )
+                    heard_command, old = True, 0 < message.value.stamp_ns < self._start_ns
+                    self._joined_late = old or not heard_input
                 goals.append(Goal(time_ns, pose_of(message), time_ns + slack_ns))
                 last_goal_ns = time_ns
                 continue
@@ -91,6 +90,7 @@ class Checker:
     def _pursue(self, goal: Goal) -> Difference | None:
         # A node that ran before the recorder knows sources that the bag has not heard yet.
         settling = self._joined_late and not self._follower.agreed
+        settling &= goal.time_ns < self._start_ns + _SETTLING_NS
         goal = goal._replace(judged_from_ns=goal.time_ns + 1 if settling else self._judged_from_ns)
         before = self._follower.fork()
         self._past.append((before, goal))
@@ -109,7 +109,9 @@ class Checker:
     def _retry(self, attempt: int) -> bool:
         """Pursue the goal again under other timings, and adopt them if they work."""
         past = list(self._past)
-        steps_back = 0 if attempt % 3 else attempt // 3 % _LOOK_BACK
+        # Two tries in three are quick: they neither look back nor run far past the command.
+        thorough = attempt % 3 == 0
+        steps_back = attempt // 3 % _LOOK_BACK if thorough else 0
         first = max(0, len(past) - 1 - steps_back)
         follower, heard_ns = past[first][0].fork(), self._another_timing()
         follower.unhear(heard_ns)
@@ -117,9 +119,7 @@ class Checker:
         for index in range(first, len(past)):
             goal = past[index][1]
             past[index] = (follower.fork(), goal)
-            if (
-                goal.pose and attempt % 3
-            ):  # Most of the work lies after the command, most hope before.
+            if goal.pose and not thorough:
                 goal = goal._replace(horizon_ns=goal.time_ns + self._tolerance.time_ns // 10)
             if follower.follow(goal, heard_ns, margin):
                 return False
@@ -130,9 +130,8 @@ class Checker:
         """Shift each sender's messages alike: only their order among themselves is certain."""
         # Small shifts and large are tried as often, whatever the tolerance.
         limit_ns = self._tolerance.time_ns / 2
-        most_ns = min(
-            limit_ns, _LEAST_SHIFT_NS * (limit_ns / _LEAST_SHIFT_NS) ** self._random.random()
-        )
+        least_ns = min(limit_ns, _LEAST_SHIFT_NS) or 1
+        most_ns = least_ns * (limit_ns / least_ns) ** self._random.random()
         # A node that waits for max_rate is as one that hears all rectangles late.
         lag_ns = self._random.choice((0, round(self._random.random() * self._follower.period_ns)))
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from sharecam_ros.exceptions import InputError
+
 __all__ = [
     "COMMAND_TYPE",
     "HOLD_TYPE",
@@ -73,6 +75,8 @@ def decode_command(data: bytes) -> PtzCommand:
 
 def encode_command(command: PtzCommand) -> bytes:
     """Serialise a `PtzCommand`."""
+    if not 0 <= command.stamp_ns < 2**31 * 10**9:
+        raise InputError(f"a ROS stamp cannot hold the time {command.stamp_ns / 1e9:.0f} s")
     types: Any = typestore().types
     stamp = types["builtin_interfaces/msg/Time"](*divmod(command.stamp_ns, 10**9))
     header = types["std_msgs/msg/Header"](stamp, "")

@@ -121,10 +121,9 @@ def _rows(document: Document, skipped: int, separator: str) -> Iterator[tuple[in
                 yield line, row
             line = skipped + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"{document.name}, line {line}: a quote is misplaced or never closed, "
-            f"or a cell is too long ({error})"
-        ) from error
+        too_long = "limit" in str(error)
+        cause = "a cell is too long, or a quote" if too_long else "a quote is misplaced or"
+        raise InputError(f"{document.name}, line {line}: {cause} is never closed") from error
 
 
 def _find_header(document: Document, knows: Callable[[str], bool], needed: int) -> tuple[int, str]:

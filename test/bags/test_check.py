@@ -133,6 +133,12 @@ def test_a_recording_may_begin_while_the_node_runs():
     assert check([earlier, *inputs[:2]], max_pan=0.9).difference is not None
 
 
+def test_a_late_start_does_not_excuse_all_up_to_a_chance_match():
+    votes, commands = steps(8)
+    wrong = [command(0.5, 0.7), *(command(1.01 + k, 0.5 + k / 100) for k in range(7))]
+    assert check([*votes, *wrong, commands[7]]).difference is not None
+
+
 def test_skip_excuses_only_the_start():
     votes, commands = steps(4)
     commands[0] = command(1.01, 0.7)

@@ -7,7 +7,9 @@ import pytest
 import yaml
 from PIL import Image
 
-from sharecam_ros.bags.recording import OVERRIDE
+from sharecam_ros import satisfaction
+from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECTANGLES, Recording
+from sharecam_ros.bags.storage import open_bag
 from support import ROOT, outside_data
 from support.bags import WIDEST, array, command, hold, vote, write_bag
 from support.command_line import sharecam
@@ -190,7 +192,20 @@ def test_a_generated_bag_replays_alike_every_time(tmp_path):
     assert len(commands(tmp_path / "a")) == 20
 
 
-def test_a_bag_of_the_first_release_still_opens_and_checks():
+def test_a_bag_of_the_first_release_still_opens_and_gets_frames_as_good():
     """Never make this bag again: it stands for the bags that users keep."""
-    run = sharecam("replay", ROOT / "test/bags/data/release_1_0", "--check")
-    assert run.out == "check passed: 10 recorded commands match\n"
+    path = ROOT / "test/bags/data/release_1_0"
+    with open_bag(path) as reader:
+        recording = Recording(path, reader)
+        arrays, stored = ([m.value for m in recording.messages(r)] for r in (RECTANGLES, COMMAND))
+    replayed = sharecam("replay", path, "--json").objects
+    assert len(replayed) == 10
+    for sent, old, new in zip(arrays, stored, replayed, strict=True):
+        rows = sent.rectangles[["pan", "tilt", "width", "height"]].tolist()
+        scores = [
+            satisfaction(rows, (c["pan"], c["tilt"], c["hfov"], c["hfov"] * 3 / 4)).sum()
+            for c in (old._asdict(), new)
+        ]
+        assert scores[1] == pytest.approx(scores[0], rel=1e-9)
+        assert scores[0] > 1
+        assert new["time"] == old.stamp_ns / 1e9

@@ -111,6 +111,7 @@ BAD = {
     "pan,tilt,width\n1,5,2,3": "line 2, column 4: the row has more cells",
     "pan,tilt,width,\n1,5,2,3,": "the row has more cells",
     'pan,tilt,width,u\n1,2,3,"a\n4,5,6,b': "line 2: a quote",
+    'x\ty\tw\n"1"2\t3\t4': "line 2: a quote is misplaced",
     "pan;tilt;width\n1,5;2;3\n1.040;2;3": "line 3, column 'pan': '1.040' has '.'",
     "pan;tilt;width\n1.040,5;2;3": "without thousands separators",
     "x\ty\tw\n1,040\t300\t20": "line 2, column 'x': '1,040' could have a decimal comma",

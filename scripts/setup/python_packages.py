@@ -34,7 +34,7 @@ def install_python_packages(workspace: Workspace) -> None:
         run_step("creating a virtual environment", [python, "-m", "venv", *system, venv])
     packages.path.unlink(missing_ok=True)
 
-    pip = [workspace.python, "-m", "pip", "install", "--no-compile", "-r", requirements]
+    pip = [workspace.python, "-m", "pip", "install", "-r", requirements]
     if workspace.underlay:
         # The sourced messages were compiled against the system's numpy, so that one stays.
         numpy = _evaluate(workspace.python, "numpy", "numpy.__version__")

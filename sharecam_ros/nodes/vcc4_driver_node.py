@@ -1,5 +1,6 @@
 """The ROS shell of the VC-C4 driver: commands in, the measured pose out."""
 
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,7 @@ __all__ = ["DriverNodeSettings", "Vcc4DriverNode", "main"]
 
 _PUBLISH_SEC = 0.05
 _THROTTLE_SEC = 5.0
+_PORT_GRACE_SEC = 3.0  # At boot, or beside the simulator, the port may come a moment after us.
 _LEVELS = {Phase.READY: OK, Phase.OFF: WARN, Phase.STARTING: WARN}  # The rest are errors.
 
 
@@ -53,6 +55,7 @@ class Vcc4DriverNode(Node):
         self._logged_messages: set[str] = set()
         self._logged_warning = ""
         self._was_ready = False
+        self._grace_ends_sec = time.monotonic() + _PORT_GRACE_SEC
         self._state_publisher = publisher(self, PtzState, "ptz_state")
         self._joint_publisher = publisher(self, JointState, "joint_states")
         self._info_publisher = publisher(self, CameraInfo, "camera_info")
@@ -158,6 +161,8 @@ class Vcc4DriverNode(Node):
         )
 
     def _log_changes(self, state: State) -> None:
+        if state.phase is Phase.NO_PORT and time.monotonic() < self._grace_ends_sec:
+            return
         logger = self.get_logger()
         # Each message once in an outage, however long the driver goes round trying to end it.
         if state.ready != self._was_ready:

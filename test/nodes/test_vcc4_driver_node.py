@@ -61,6 +61,7 @@ def test_it_waits_for_its_port_then_follows_and_reports(camera, ros):
     world.command(VIEW)
     assert world.diagnosis("plugged in").level == DiagnosticStatus.ERROR
     assert not world.states[-1].ready and not joints and not world.trigger("home").success
+    world.node.wait_for("plugged in")
     camera.start()
     world.arrive(VIEW)
     assert any(state.moving for state in world.states)

@@ -4,12 +4,12 @@ The baseline is what rclpy alone needs to turn the same array into Python object
 """
 
 import argparse
-import math
 import statistics
 import time
 
 import psutil
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.serialization import deserialize_message
 
 from sharecam_ros.control import DEFAULT_CAMERA
@@ -31,6 +31,8 @@ def encoded(users: int, seed: int) -> bytes:
 class Client:
     def __init__(self) -> None:
         self._node = rclpy.create_node("benchmark", namespace=NAMESPACE)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self._node)
         self._solutions: list[Solution] = []
         self._node.create_subscription(Solution, "solution", self._solutions.append, 10)
         self.publisher = self._node.create_publisher(UserRectangleArray, "user_rectangles", 1)
@@ -43,7 +45,7 @@ class Client:
         start = time.perf_counter()
         self.publisher.publish(data)
         while not self._solutions or self._solutions[-1].users != users:
-            rclpy.spin_once(self._node, timeout_sec=1)
+            self._executor.spin_once(timeout_sec=1)
             if time.perf_counter() - start > 30:
                 raise TimeoutError(f"no solution for {users} users")
         return time.perf_counter() - start, self._solutions[-1].solve_seconds
@@ -70,7 +72,7 @@ def flood(client: Client, users: int, solver: psutil.Process) -> None:
         sent += 1
     wait_ms, megabytes = 1e3 * client.ask(last, users + 2)[0], solver.memory_info().rss / 1e6
     print(
-        f"After {math.floor(sent / FLOOD_SEC):,} arrays of {users:,} a second for {FLOOD_SEC} s, "
+        f"After {sent // FLOOD_SEC:,} arrays of {users:,} a second for {FLOOD_SEC} s, "
         f"the last is answered in {wait_ms:.0f} ms. The node holds {megabytes:.0f} MB."
     )
 

@@ -10,6 +10,9 @@ __all__ = ["MAX_ANGLE_RAD", "MAX_WEIGHT", "Screened", "screen"]
 MAX_WEIGHT = 1e6
 MAX_ANGLE_RAD = 1e6
 
+_GEOMETRY = np.dtype({"names": ["all"], "formats": ["V32"], "offsets": [8], "itemsize": 48})
+_FOLD = 64
+
 # For pan, tilt, width, height and weight.
 _LOW = np.array([-MAX_ANGLE_RAD, -MAX_ANGLE_RAD, np.finfo(float).tiny, 0, 0])
 _HIGH = np.array([MAX_ANGLE_RAD] * 4 + [MAX_WEIGHT])
@@ -35,43 +38,48 @@ class Screened(NamedTuple):
 
 def screen(sent: NDArray[np.void], aspect: float) -> Screened:
     """Drop the bad, the superseded and the weightless, and fill in heights of 0."""
-    rejected, complaint = 0, ""
-    if not _all_good(sent):
-        values = _values(sent)
-        good = (values >= _LOW) & (values <= _HIGH)  # False for NaN.
-        row, column = divmod(int(good.argmin()), 5)
-        name = ("pan", "tilt", "width", "height", "weight")[column]
-        complaint = (
-            f"user {sent['user_id'][row]} has {name} {values[row, column]:g}, "
-            f"which must be {_RULES[column]}"
-        )
-        kept = sent[good.all(axis=1)]
-        rejected, sent = len(sent) - len(kept), kept
-    sent = _last_of_each(sent)
-    if not sent["weight"].all():
-        sent = sent[sent["weight"] > 0]
-    rectangles = _values(sent)[:, :4].copy()
-    heights = rectangles[:, 3]
-    if not heights.all():
+    # The bytes of a message are not aligned, which makes numpy slow: work on copies.
+    ids, weights = sent["user_id"].copy(), sent["weight"].copy()
+    rectangles = sent.view(_GEOMETRY)["all"].copy().view(np.float64).reshape(-1, 4)
+    lowest = np.append(_by_column(np.minimum, rectangles, np.inf), weights.min(initial=np.inf))
+    highest = np.append(_by_column(np.maximum, rectangles, 0), weights.max(initial=0))
+
+    kept, rejected, complaint = None, 0, ""
+    if not ((lowest >= _LOW).all() and (highest <= _HIGH).all()):  # A NaN spreads to both.
+        kept, complaint = _good_rows(ids, np.column_stack([rectangles, weights]))
+        rejected = len(ids) - len(kept)
+    if _repeats(ids) or not lowest[4] > 0:
+        kept = np.arange(len(ids)) if kept is None else kept
+        _, from_the_end = np.unique(ids[kept][::-1], return_index=True)
+        kept = np.sort(kept[::-1][from_the_end])
+        kept = kept[weights[kept] > 0]
+    if kept is not None:
+        ids, rectangles, weights = ids[kept], rectangles[kept], weights[kept]
+    if not lowest[3] > 0:
+        heights = rectangles[:, 3]
         np.divide(rectangles[:, 2], aspect, out=heights, where=heights == 0)
-    return Screened(sent["user_id"].copy(), rectangles, sent["weight"].copy(), rejected, complaint)
+    return Screened(ids, rectangles, weights, rejected, complaint)
 
 
-def _values(sent: NDArray[np.void]) -> NDArray[np.float64]:
-    return sent.view(np.float64).reshape(-1, 6)[:, 1:]
+def _by_column(extreme: np.ufunc, rows: NDArray[np.float64], initial: float) -> NDArray[np.float64]:
+    """Reduce each column. numpy is slow on rows of four, so most are first folded into long ones."""
+    whole = len(rows) - len(rows) % _FOLD
+    folded = extreme.reduce(rows[:whole].reshape(-1, 4 * _FOLD), axis=0, initial=initial)
+    return extreme.reduce(np.concatenate([folded.reshape(-1, 4), rows[whole:]]), axis=0)
 
 
-def _all_good(sent: NDArray[np.void]) -> bool:
-    """The usual case, by column: numpy is slow on rows of five. A NaN spreads to both ends."""
-    columns = zip(_values(sent).T, _LOW, _HIGH, strict=True)
-    return all(
-        c.min(initial=high) >= low and c.max(initial=low) <= high for c, low, high in columns
+def _good_rows(
+    ids: NDArray[np.uint64], values: NDArray[np.float64]
+) -> tuple[NDArray[np.intp], str]:
+    """Those, and what is wrong with the first other one."""
+    good = (values >= _LOW) & (values <= _HIGH)
+    row, column = divmod(int(good.argmin()), 5)
+    name = ("pan", "tilt", "width", "height", "weight")[column]
+    complaint = (
+        f"user {ids[row]} has {name} {values[row, column]:g}, which must be {_RULES[column]}"
     )
+    return np.flatnonzero(good.all(axis=1)), complaint
 
 
-def _last_of_each(sent: NDArray[np.void]) -> NDArray[np.void]:
-    ids = sent["user_id"]
-    if (ids[1:] > ids[:-1]).all() or np.diff(np.sort(ids)).all():
-        return sent
-    _, from_the_end = np.unique(ids[::-1], return_index=True)
-    return sent[np.sort(len(ids) - 1 - from_the_end)]
+def _repeats(ids: NDArray[np.uint64]) -> bool:
+    return not ((ids[1:] > ids[:-1]).all() or np.diff(np.sort(ids)).all())

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from geometry_msgs.msg import PolygonStamped
@@ -38,7 +39,9 @@ from sharecam_ros.solver import warm_up
 
 __all__ = ["SolverNode", "main"]
 
-_DEPTH = 1024  # All sources share the topic, and one's burst must not push out another's array.
+# All sources share the topic, so one's burst must not push out another's array. But this is also
+# all the backlog, in time and memory, that a flood can build.
+_DEPTH = 100
 _TICK_SEC = 0.05
 _MARKERS_SEC = 0.2
 _PAUSED_SEC = 0.1  # A /clock that stands still for this long is paused.
@@ -94,7 +97,7 @@ class SolverNode(Node):
 
     def _on_rectangles(self, first: bytes) -> None:
         # Taking all that waits is far quicker than a turn of the executor for each.
-        for data in (first, *waiting(self._rectangles)):
+        for data in chain([first], waiting(self._rectangles)):
             with self._input("user_rectangles") as now_ns:
                 self._controller.receive(decode_rectangles(data), now_ns)
 

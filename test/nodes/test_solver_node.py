@@ -69,10 +69,10 @@ def test_late_subscribers_get_the_present_state(ros):
 
 def test_a_burst_of_sources_is_heard_whole(ros):
     solver = Solver(ros)
-    publisher = ros.publisher(UserRectangleArray, "user_rectangles", 500, subscribers=1)
-    for source in range(500):
+    publisher = ros.publisher(UserRectangleArray, "user_rectangles", 100, subscribers=1)
+    for source in range(100):
         publisher.publish(array(str(source), LEFT))
-    assert solver.solution(users=500).pan == pytest.approx(-1)
+    assert solver.solution(users=100).pan == pytest.approx(-1)
 
 
 def test_bad_input_is_counted_and_the_rest_is_served(ros):

@@ -62,7 +62,7 @@ def screen(sent: NDArray[np.void], aspect: float) -> Screened:
 
 
 def _by_column(extreme: np.ufunc, rows: NDArray[np.float64], initial: float) -> NDArray[np.float64]:
-    """Reduce each column. numpy is slow on rows of four, so most are first folded into long ones."""
+    """Reduce each column. numpy is slow on rows of four, so they are folded into long ones."""
     whole = len(rows) - len(rows) % _FOLD
     folded = extreme.reduce(rows[:whole].reshape(-1, 4 * _FOLD), axis=0, initial=initial)
     return extreme.reduce(np.concatenate([folded.reshape(-1, 4), rows[whole:]]), axis=0)

@@ -55,7 +55,9 @@ def warm_up(
 
     def announce() -> None:
         if notify is not None:
-            notify(f"Compiling method '{method}'. This happens once, and takes about 20 s.")
+            notify(
+                f"Compiling method '{method}'. This happens once, and takes about half a minute."
+            )
 
     with on_first_compile(announce):
         warm_up_method(method, metric)

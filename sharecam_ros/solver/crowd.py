@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from sharecam_ros.solver.inputs import Floats, read_only
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import helper
 
 __all__ = ["Crowd", "request", "side_by_side"]
 
@@ -65,9 +65,9 @@ def side_by_side(function: Callable[[Part], Outcome], parts: Sequence[Part]) -> 
     return [outcome, future.result()]
 
 
-@kernel(inline="always")
+@helper(fastmath=False)
 def request(crowd: Crowd, i: int) -> tuple[float, float, float, float, float]:
     """(pan, tilt, width, height, weight) of one user."""
-    rows = crowd.rectangles
+    values = crowd.rectangles.flat  # So that the compiler knows how far apart the rows are.
     weight = crowd.weights[i] if len(crowd.weights) else 1.0
-    return rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3], weight
+    return values[4 * i], values[4 * i + 1], values[4 * i + 2], values[4 * i + 3], weight

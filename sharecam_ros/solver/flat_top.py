@@ -7,7 +7,7 @@ import math
 
 from sharecam_ros.solver.camera import Frame
 from sharecam_ros.solver.crowd import Crowd, request
-from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.problem import Problem
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 
@@ -50,23 +50,21 @@ def _scores(crowd: Crowd, frame: Frame, iou: bool) -> list[float]:
 
 @kernel(fastmath=ANY_ORDER)
 def _probe(crowd: Crowd, frame: Frame, iou: bool) -> tuple[float, float, float, float, float]:
-    """The sum at the frame, and a little to its left and right, below it and above it."""
+    """The sum at the frame, and nearly that a little to its left, right, below and above it."""
     pan_step, tilt_step = _PROBE * frame.width, _PROBE * frame.height
     here = left = right = below = above = 0.0
     for i in range(len(crowd.rectangles)):
         pan, tilt, width, height, weight = request(crowd, i)
         across, across_left, across_right = _lengths(frame.pan, pan, width, frame.width, pan_step)
         up, up_below, up_above = _lengths(frame.tilt, tilt, height, frame.height, tilt_step)
-        areas = width * height, frame.width * frame.height
-        here += _value(across * up, areas, weight, iou)
-        left += _value(across_left * up, areas, weight, iou)
-        right += _value(across_right * up, areas, weight, iou)
-        below += _value(across * up_below, areas, weight, iou)
-        above += _value(across * up_above, areas, weight, iou)
+        delta = weight / _divisor(across * up, width * height, frame.width * frame.height, iou)
+        here += delta * up * across
+        left, right = left + delta * up * across_left, right + delta * up * across_right
+        below, above = below + delta * across * up_below, above + delta * across * up_above
     return here, left, right, below, above
 
 
-@kernel
+@helper
 def _lengths(
     at: float, centre: float, size: float, frame_size: float, step: float
 ) -> tuple[float, float, float]:
@@ -78,9 +76,9 @@ def _lengths(
     )
 
 
-@kernel
-def _value(shared: float, areas: tuple[float, float], weight: float, iou: bool) -> float:
-    return shared * (weight / (areas[0] + areas[1] - shared if iou else max(areas[0], areas[1])))
+@helper
+def _divisor(shared: float, area: float, frame_area: float, iou: bool) -> float:
+    return max(area, frame_area) + iou * (min(area, frame_area) - shared)
 
 
 @kernel
@@ -98,7 +96,9 @@ def _walk(crowd: Crowd, frame: Frame, iou: bool, axis: int, limit: float) -> flo
             if other > 0:
                 start, end, top = trapezoid(user[axis], user[2 + axis], sizes[axis])
                 shared = other * shared_length(start, end, top, at)
-                total += _value(shared, (user[2] * user[3], sizes[0] * sizes[1]), user[4], iou)
+                total += (
+                    user[4] * shared / _divisor(shared, user[2] * user[3], sizes[0] * sizes[1], iou)
+                )
                 for corner in (start - top, start, end, end + top):
                     if direction * at < direction * corner < direction * following:
                         following = corner

@@ -1,4 +1,4 @@
-"""The `kernel` decorator: compiled by Numba and cached, or interpreted where Numba is missing."""
+"""The `kernel` and `helper` decorators: compiled by Numba and cached, or interpreted without it."""
 
 import hashlib
 import os
@@ -12,15 +12,16 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
-__all__ = ["ANY_ORDER", "COMPILED", "kernel", "on_first_compile"]
+__all__ = ["ANY_ORDER", "BOUNDS_CHECKED", "COMPILED", "helper", "kernel", "on_first_compile"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 try:
     import numba
     from numba.core import event
+    from numba.extending import register_jitable
 except Exception as error:  # A Numba that does not match numpy or LLVM fails in many ways.
-    COMPILED = False
+    COMPILED = BOUNDS_CHECKED = False
     warnings.warn(
         f"Numba cannot be imported ({error}), so the solver runs interpreted, hundreds of times "
         "slower. Get it with `pip install numba` or `sudo apt install python3-numba`.",
@@ -28,7 +29,8 @@ except Exception as error:  # A Numba that does not match numpy or LLVM fails in
         stacklevel=2,
     )
 else:
-    COMPILED = not numba.config.DISABLE_JIT
+    _config: Any = numba.config
+    COMPILED, BOUNDS_CHECKED = not _config.DISABLE_JIT, bool(_config.BOUNDSCHECK)
 
 # Lets a loop's sums be taken in any order, so that it vectorises. Kernels that it calls keep
 # their own order of operations, because `fastmath` is never left to be inherited.
@@ -39,6 +41,12 @@ _DEFAULT_OPTIONS = {
     "error_model": "numpy",
     "fastmath": False,
     "no_cfunc_wrapper": True,
+}
+_HELPER_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"nnan", "nsz"},  # Makes min and max one instruction each, and rounds as before.
+    "forceinline": True,
+    "_nrt": False,
 }
 _SOLVER_IMPORT = re.compile(rb"^from sharecam_ros\.solver\.([\w.]+) import", re.MULTILINE)
 
@@ -59,12 +67,28 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
         return function
     # Numba checks only a kernel's own file and ignores the bounds-check setting, but it names
     # cache entries after the function. With this suffix it never finds a stale one.
-    checked = "_checked" if numba.config.BOUNDSCHECK else ""
+    checked = "_checked" if BOUNDS_CHECKED else ""
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename))}{checked}"
     options = {**_DEFAULT_OPTIONS, **options}
     dispatcher = numba.njit(**options)(function)
     _enable_caching(dispatcher)
     return dispatcher
+
+
+@overload
+def helper(function: Function, /) -> Function: ...
+@overload
+def helper(**options: Any) -> Callable[[Function], Function]: ...
+def helper(function: Any = None, /, **options: Any) -> Any:
+    """A part of a kernel, compiled into its caller. It may not allocate, and never sees a NaN.
+
+    It counts no references to arrays, which would cost more than many helpers' own work.
+    """
+    if function is None:
+        return partial(helper, **options)
+    if not COMPILED:
+        return function
+    return register_jitable(**{**_HELPER_OPTIONS, **options})(function)
 
 
 @contextmanager
@@ -109,14 +133,13 @@ def _enable_caching(dispatcher: Any) -> None:
     with suppress(RuntimeError):  # Neither the source's folder nor the user's cache is writable.
         dispatcher.enable_caching()
         return
-    config: Any = numba.config
-    configured = config.CACHE_DIR
+    configured = _config.CACHE_DIR
     try:
         with suppress(RuntimeError, OSError):
-            config.CACHE_DIR = str(_private_folder())
+            _config.CACHE_DIR = str(_private_folder())
             dispatcher.enable_caching()
     finally:
-        config.CACHE_DIR = configured
+        _config.CACHE_DIR = configured
 
 
 def _private_folder() -> Path:

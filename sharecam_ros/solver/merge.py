@@ -17,7 +17,7 @@ _SLOT_BITS = 13
 def merge_copies(crowd: Crowd) -> Crowd | None:
     """An equivalent crowd of at most half the size, or None, soon, if the requests are many."""
     limit = min(_MAX_DISTINCT, len(crowd.rectangles) // 2)
-    parts = crowd.in_parts(lambda part: _merge(part, part.rectangles.view(np.uint64), limit))
+    parts = crowd.in_parts(lambda part: _merge(part, part.rectangles.view(np.int64), limit))
     if not all(len(part) for part in parts):
         return None
     table = np.concatenate(parts)
@@ -25,15 +25,15 @@ def merge_copies(crowd: Crowd) -> Crowd | None:
 
 
 @kernel
-def _merge(crowd: Crowd, bits: NDArray[np.uint64], limit: int) -> Floats:
+def _merge(crowd: Crowd, bits: NDArray[np.int64], limit: int) -> Floats:
     """Rows of a rectangle and its total weight; none if there would be more than `limit`."""
     slots = np.zeros((1 << _SLOT_BITS) + _MAX_PROBES, np.int16)  # A row's index plus one.
     table, count = np.empty((limit, 5)), 0
     for i in range(len(crowd.rectangles)):
         pan, tilt, width, height, weight = request(crowd, i)
-        key = 0
+        key = 0  # Kept to 32 bits, so that nothing overflows when interpreted.
         for field in range(4):
-            word = np.int64(bits[i, field] >> np.uint64(20))
+            word = bits[i, field] >> 20
             key = (key * 8191 + (word ^ (word >> 22))) & 0xFFFFFFFF
         first = ((key * 0x61C88647) & 0xFFFFFFFF) >> (32 - _SLOT_BITS)
         for slot in range(first, first + _MAX_PROBES):

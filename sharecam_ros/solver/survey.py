@@ -8,7 +8,7 @@ import numpy as np
 from sharecam_ros.solver.camera import Camera
 from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
 __all__ = ["ORDINARY", "Survey", "servable_columns", "survey"]
@@ -62,32 +62,44 @@ def _reach(camera: Camera) -> _Reach:
     return _Reach(camera.pan, camera.tilt, camera.width[1], camera.width[1] / camera.aspect)
 
 
-@kernel
+@helper(fastmath=False)
 def _is_servable(
     reach: _Reach, pan: float, tilt: float, width: float, height: float, weight: float
 ) -> bool:
-    pan_gap = max(reach.pans[0] - pan, pan - reach.pans[1])
-    tilt_gap = max(reach.tilts[0] - tilt, tilt - reach.tilts[1])
-    near = (pan_gap < width / 2 + reach.width / 2) & (tilt_gap < height / 2 + reach.height / 2)
+    across, up = width / 2 + reach.width / 2, height / 2 + reach.height / 2
+    near = (reach.pans[0] - pan < across) & (pan - reach.pans[1] < across)
+    near &= (reach.tilts[0] - tilt < up) & (tilt - reach.tilts[1] < up)
     return near & (width > 0) & (height > 0) & (weight > 0)
 
 
-@kernel
+@helper(fastmath=False)
+def _is_ordinary(pan: float, tilt: float, width: float, height: float, weight: float) -> bool:
+    modest = abs(pan) + abs(tilt) + width + height + weight < ORDINARY  # False for a NaN.
+    return modest & (width >= 0) & (height >= 0) & (weight >= 0)
+
+
+@kernel(fastmath=ANY_ORDER)
 def _survey(crowd: Crowd, reach: _Reach) -> Survey:
-    ordinary, servable, total = True, 0, 0.0
+    """Only the two tests, which assume nothing, ever work on a NaN."""
+    odd, servable, total = 0, 0, 0.0
     left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
     for i in range(len(crowd.rectangles)):
         pan, tilt, width, height, weight = request(crowd, i)
-        ordinary &= abs(pan) + abs(tilt) + width + height + weight < ORDINARY  # False for NaN.
-        ordinary &= (width >= 0) & (height >= 0) & (weight >= 0)
-        if _is_servable(reach, pan, tilt, width, height, weight):
-            servable += 1
-            total += weight
-            left, right = pan if pan < left else left, pan if pan > right else right
-            bottom, top = tilt if tilt < bottom else bottom, tilt if tilt > top else top
+        odd += not _is_ordinary(pan, tilt, width, height, weight)
+        served = _is_servable(reach, pan, tilt, width, height, weight)
+        servable += served
+        total += weight if served else 0.0
+        left, right = (
+            min(left, pan if served else math.inf),
+            max(right, pan if served else -math.inf),
+        )
+        bottom, top = (
+            min(bottom, tilt if served else math.inf),
+            max(top, tilt if served else -math.inf),
+        )
     pans = clamp(left, *reach.pans), clamp(right, *reach.pans)
     tilts = clamp(bottom, *reach.tilts), clamp(top, *reach.tilts)
-    return Survey(ordinary, servable, total, pans, tilts)
+    return Survey(odd == 0, servable, total, pans, tilts)
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.limits import refuse_excess
 from sharecam_ros.solver.problem import Answer, Problem, Users
 from sharecam_ros.solver.trapezoid import clamp, rank, shared_length, trapezoid
@@ -19,7 +19,8 @@ from sharecam_ros.solver.trapezoid import clamp, rank, shared_length, trapezoid
 __all__ = ["SECONDS_PER_USER", "level_seconds", "search", "sweep_levels"]
 
 # What one zoom level costs.
-SECONDS_PER_USER = 1e-7
+SECONDS_PER_USER = 2e-7
+_SECONDS_PER_LINE = 1.5e-7
 _SECONDS_PER_PAIR = 2e-9
 _SECONDS_PER_UPDATE = 2e-10
 
@@ -64,7 +65,8 @@ def level_seconds(problem: Problem, width: float) -> float:
     reach = (users.height + height) / 2
     touched = np.searchsorted(rows, users.tilt + reach) - np.searchsorted(rows, users.tilt - reach)
     updates = len(columns) * len(rows) + 4 * int(touched.sum())
-    return SECONDS_PER_USER * len(users.pan) + _SECONDS_PER_UPDATE * updates
+    preparing = SECONDS_PER_USER * len(users.pan) + _SECONDS_PER_LINE * (len(columns) + len(rows))
+    return preparing + _SECONDS_PER_UPDATE * updates
 
 
 @kernel
@@ -171,7 +173,7 @@ def _sweep(
     return best
 
 
-@kernel
+@helper
 def _any_above(values: Floats, limit: float) -> bool:
     count = 0
     for j in range(len(values)):  # Counting vectorises, and an early exit would not.

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sharecam_ros.solver import METHODS, Camera, solve
+from sharecam_ros.solver import METHODS, Camera, exact, solve, sweep
+from sharecam_ros.solver.branch import screening
 from support import brute_force
 
 # The paper's approximations use thousands of rectangles a user, so they get a coarse ε.
@@ -44,6 +45,23 @@ cameras = st.builds(
 @settings(max_examples=120, derandomize=True, deadline=None, database=None)
 @given(crowd=crowds(), camera=cameras)
 def test_method_keeps_its_promise(method, metric, crowd, camera):
+    check_promise(method, metric, crowd, camera)
+
+
+@pytest.mark.parametrize("method", ["exact", "approx", "continuous"])
+@pytest.mark.parametrize("raster", [False, True])
+@settings(max_examples=120, derandomize=True, deadline=None, database=None)
+@given(crowd=crowds(), camera=cameras)
+def test_search_keeps_the_promise_without_the_sweep(method, raster, crowd, camera):
+    """Crowds small enough for brute force would otherwise never reach the search or the raster."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact, "RASTER_USERS", 0)
+        patch.setattr(sweep, "SECONDS_PER_USER", 10)
+        patch.setattr(screening, "RASTER_USERS", 0 if raster else 1000)
+        check_promise(method, "iom", crowd, camera)
+
+
+def check_promise(method, metric, crowd, camera):
     rectangles, weights = crowd
     widths = np.linspace(*camera.width, 41 if method == "continuous" else camera.zoom_levels)
     best = brute_force.optimum(rectangles, camera, weights, metric, widths)

@@ -8,20 +8,22 @@ from numpy.typing import NDArray
 from sharecam_ros.solver.branch.box import Box, Folded, Goal, unfold
 from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.kernel import ANY_ORDER, helper
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 
 __all__ = ["Active", "Stack", "gather", "narrow_down", "new_stack", "span", "user"]
 
 # A list is copied only if that leaves at most this share of it, which bounds the stack.
-_WORTH_COPYING = 0.7
+_WORTH_COPYING = 0.6
+_BLOCK = 512
 
 
 class Stack(NamedTuple):
-    """Rows of pan, tilt, width, height and weight; and a scratch flag for each column."""
+    """Rows of pan, tilt, width, height and weight; and a scratch flag for each user of a list."""
 
     columns: Floats
     keep: NDArray[np.bool_]
+    picked: NDArray[np.int64]
 
 
 class Active(NamedTuple):
@@ -35,53 +37,72 @@ class Active(NamedTuple):
 def new_stack(users: int) -> Stack:
     """Room for a list and all the lists that can come from it. Most is never touched."""
     size = int(users / (1 - _WORTH_COPYING)) + 2
-    return Stack(np.empty((5, size)), np.empty(size, np.bool_))
+    return Stack(np.empty((5, size)), np.empty(size, np.bool_), np.empty(_BLOCK, np.int64))
 
 
-@kernel(inline="always")
-def span(active: Active) -> range:
-    """A list's columns. Unsigned indices need no check for wrapping, so loops vectorise."""
-    return range(np.uint64(active.start), np.uint64(active.stop))
+@helper
+def span(start: int, stop: int) -> range:
+    """Unsigned indices need no check for wrapping around, so a loop over them vectorises."""
+    return range(np.uint64(start), np.uint64(stop))
 
 
-@kernel(inline="always")
+@helper
 def user(columns: Floats, i: int) -> tuple[float, float, float, float, float]:
     """(pan, tilt, width, height, weight) of one column."""
     return columns[0, i], columns[1, i], columns[2, i], columns[3, i], columns[4, i]
 
 
-@kernel
-def gather(crowd: Crowd, box: Box, aspect: float, columns: Floats) -> Active:
+@helper(forceinline=False)
+def gather(crowd: Crowd, box: Box, aspect: float, stack: Stack) -> Active:
     """Start the stack with the users whom some frame of the box overlaps."""
+    columns, keep, picked = stack
     count = 0
-    for i in range(len(crowd.rectangles)):
-        pan, tilt, width, height, weight = request(crowd, i)
-        columns[0, count], columns[1, count], columns[2, count] = pan, tilt, width
-        columns[3, count], columns[4, count] = height, weight
-        across = _touches(pan, width, box.wide, box.left, box.right)
-        up = _touches(tilt, height, box.wide / aspect, box.bottom, box.top)
-        count += across & up & (weight > 0)
+    for first in range(0, len(crowd.rectangles), _BLOCK):
+        size = min(_BLOCK, len(crowd.rectangles) - first)
+        for j in range(size):
+            pan, tilt, width, height, weight = request(crowd, first + j)
+            across = _touches(pan, width, box.wide, box.left, box.right)
+            up = _touches(tilt, height, box.wide / aspect, box.bottom, box.top)
+            keep[j] = across & up & (weight > 0)
+        for j in range(_pick(keep[:size], picked)):
+            _put(columns, count, request(crowd, first + picked[j]))
+            count += 1
     return Active(0, count, Folded(box, (0.0, 0.0, 0.0, 0.0)))
 
 
-@kernel
+@helper(forceinline=False)
 def narrow_down(stack: Stack, active: Active, box: Box, goal: Goal) -> Active:
     """The list for a box within the list's own. It overwrites whatever lies above that list."""
-    columns, keep = stack
+    columns, keep, picked = stack
     count, (a, b, c, d) = _mark(columns, keep, active, box, goal.aspect, goal.iou)
     if count > _WORTH_COPYING * (active.stop - active.start):
         return active
-    to = np.uint64(active.stop)
-    for i in span(active):  # Writing always and advancing sometimes leaves no branch to mispredict.
-        columns[0, to], columns[1, to], columns[2, to], columns[3, to], columns[4, to] = user(
-            columns, i
-        )
-        to += np.uint64(keep[i])
+    stop = active.stop
+    for first in range(active.start, active.stop, _BLOCK):
+        for j in range(_pick(keep[first : min(first + _BLOCK, active.stop)], picked)):
+            _put(columns, stop, user(columns, first + picked[j]))
+            stop += 1
     e, f, g, h = unfold(active.folded, box)
-    return Active(active.stop, active.stop + count, Folded(box, (a + e, b + f, c + g, d + h)))
+    return Active(active.stop, stop, Folded(box, (a + e, b + f, c + g, d + h)))
 
 
-@kernel(fastmath=ANY_ORDER)
+@helper
+def _pick(keep: NDArray[np.bool_], picked: NDArray[np.int64]) -> int:
+    """List the flags that are set, with no branch to mispredict, and return how many."""
+    count = 0
+    for j in range(len(keep)):
+        picked[np.uint64(count)] = j
+        count += keep[j]
+    return count
+
+
+@helper
+def _put(columns: Floats, i: int, values: tuple[float, float, float, float, float]) -> None:
+    to = np.uint64(i)
+    columns[0, to], columns[1, to], columns[2, to], columns[3, to], columns[4, to] = values
+
+
+@helper(fastmath=ANY_ORDER)
 def _mark(
     columns: Floats, keep: NDArray[np.bool_], active: Active, box: Box, aspect: float, iou: bool
 ) -> tuple[int, tuple[float, float, float, float]]:
@@ -92,7 +113,7 @@ def _mark(
     foldable = box.narrow == box.wide and not iou
     frame_width, frame_height = box.wide, box.wide / aspect
     count, a, b, c, d = 0, 0.0, 0.0, 0.0, 0.0
-    for i in span(active):
+    for i in span(active.start, active.stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, near_x, bent_x = _shape(pan, width, frame_width, box.left, box.right)
         y0, y1, near_y, bent_y = _shape(tilt, height, frame_height, box.bottom, box.top)
@@ -105,13 +126,13 @@ def _mark(
     return count, (a, b, c, d)
 
 
-@kernel
+@helper
 def _touches(centre: float, size: float, frame_size: float, low: float, high: float) -> bool:
     start, end, top = trapezoid(centre, size, frame_size)
     return (start - high < top) & (low - end < top) & (top > 0)
 
 
-@kernel
+@helper
 def _shape(
     centre: float, size: float, frame_size: float, low: float, high: float
 ) -> tuple[float, float, bool, bool]:

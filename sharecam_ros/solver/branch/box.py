@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import helper
 from sharecam_ros.solver.trapezoid import rank
 
 __all__ = ["PAN", "TILT", "WIDTH", "Bound", "Box", "Folded", "Goal", "Point", "halves", "unfold"]
@@ -55,7 +55,7 @@ class Folded(NamedTuple):
     corners: tuple[float, float, float, float]  # Bottom left and right, then top left and right.
 
 
-@kernel
+@helper
 def unfold(folded: Folded, inner: Box) -> tuple[float, float, float, float]:
     """The folded sum at the corners of a box within its own."""
     outer, (a, b, c, d) = folded
@@ -67,7 +67,7 @@ def unfold(folded: Folded, inner: Box) -> tuple[float, float, float, float]:
     return a + (c - a) * y0, b + (d - b) * y0, a + (c - a) * y1, b + (d - b) * y1
 
 
-@kernel
+@helper
 def halves(box: Box, axis: int, cut: float, levels: Floats) -> tuple[Box, Box]:
     """Two smaller boxes that hold all of a box's frames."""
     left, right, bottom, top, narrow, wide = box

@@ -7,10 +7,10 @@ import numpy as np
 
 from sharecam_ros.solver.branch.box import Box
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
-__all__ = ["NO_CEILINGS", "Ceilings", "shrink"]
+__all__ = ["NO_CEILINGS", "Ceilings", "Live", "shrink"]
 
 
 class Ceilings(NamedTuple):
@@ -26,40 +26,48 @@ class Ceilings(NamedTuple):
 NO_CEILINGS = Ceilings(np.empty((0, 0, 0)), np.empty(0), np.empty((0, 4)), 1.0, 1.0)
 
 
-@kernel
-def shrink(ceilings: Ceilings, box: Box, threshold: float) -> tuple[Box, float, float]:
-    """The least box that holds a box's cells above the threshold, and the highest of them (0 if
-    there are none), and the highest of its other cells."""
+class Live(NamedTuple):
+    """What is above a threshold: the least box around it, its highest cell (0 if there is none)
+    and how many cells it has. `cut_off` is the highest cell that is not."""
+
+    box: Box
+    peak: float
+    cut_off: float
+    cells: int
+
+
+@kernel(fastmath=ANY_ORDER, _nrt=False)
+def shrink(ceilings: Ceilings, box: Box, threshold: float) -> Live:
+    """The part of a box whose cells are above the threshold."""
     cells, peaks, slabs, pan_step, tilt_step = ceilings
     left = bottom = narrow = math.inf
     right = top = wide = -math.inf
-    above = below = 0.0
+    peak, cut_off, count = 0.0, 0.0, 0
     for k in range(len(peaks)):
-        if slabs[k, 3] < box.narrow or slabs[k, 2] > box.wide:
+        pan, tilt, least, most = slabs[k, 0], slabs[k, 1], slabs[k, 2], slabs[k, 3]
+        if most < box.narrow or least > box.wide:
             continue
         if peaks[k] <= threshold:
-            below = max(below, peaks[k])
+            cut_off = max(cut_off, peaks[k])
             continue
-        pan, tilt = slabs[k, 0], slabs[k, 1]
         for row in _crossed(box.bottom - tilt, box.top - tilt, tilt_step, cells.shape[1]):
             for column in _crossed(box.left - pan, box.right - pan, pan_step, cells.shape[2]):
                 ceiling = cells[k, row, column]
                 if ceiling <= threshold:
-                    below = max(below, ceiling)
+                    cut_off = max(cut_off, ceiling)
                     continue
-                above = max(above, ceiling)
-                left = min(left, pan + column * pan_step)
-                right = max(right, pan + (column + 1) * pan_step)
-                bottom = min(bottom, tilt + row * tilt_step)
-                top = max(top, tilt + (row + 1) * tilt_step)
-                narrow, wide = min(narrow, slabs[k, 2]), max(wide, slabs[k, 3])
-    if above == 0:
-        return box, above, below
-    left, right = clamp(left, box.left, box.right), clamp(right, box.left, box.right)
-    bottom, top = clamp(bottom, box.bottom, box.top), clamp(top, box.bottom, box.top)
-    return Box(left, right, bottom, top, max(narrow, box.narrow), min(wide, box.wide)), above, below
+                peak, count = max(peak, ceiling), count + 1
+                x, y = pan + column * pan_step, tilt + row * tilt_step
+                left, right = min(left, x), max(right, x + pan_step)
+                bottom, top = min(bottom, y), max(top, y + tilt_step)
+                narrow, wide = min(narrow, least), max(wide, most)
+    if count:
+        left, right = clamp(left, box.left, box.right), clamp(right, box.left, box.right)
+        bottom, top = clamp(bottom, box.bottom, box.top), clamp(top, box.bottom, box.top)
+        box = Box(left, right, bottom, top, max(narrow, box.narrow), min(wide, box.wide))
+    return Live(box, peak, cut_off, count)
 
 
-@kernel(inline="always")
+@helper
 def _crossed(low: float, high: float, step: float, count: int) -> range:
-    return range(min(max(int(low / step), 0), count - 1), min(int(high / step) + 1, count))
+    return range(max(min(int(low / step), count - 1), 0), min(int(high / step) + 1, count))

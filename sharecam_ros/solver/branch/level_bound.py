@@ -8,7 +8,7 @@ The slack shrinks with the square of the box's size, and is zero once no plateau
 from sharecam_ros.solver.branch.active import Active, span, user
 from sharecam_ros.solver.branch.box import PAN, TILT, Bound, Box, Point, unfold
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.kernel import ANY_ORDER, helper
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 
 __all__ = ["bound_iom", "bound_iou"]
@@ -16,13 +16,13 @@ __all__ = ["bound_iom", "bound_iou"]
 Four = tuple[float, float, float, float]
 
 
-@kernel(fastmath=ANY_ORDER)
+@helper(fastmath=ANY_ORDER, forceinline=False)
 def bound_iom(columns: Floats, active: Active, box: Box, aspect: float) -> tuple[Bound, Point]:
     """The box's bound, and its best corner."""
     frame_width, frame_height = box.wide, box.wide / aspect
     true = upper = unfold(active.folded, box)
     slack = (0.0, 0.0, 0.0, 0.0)
-    for i in span(active):
+    for i in span(active.start, active.stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, x_excess, x_where = _chord(pan, width, frame_width, box.left, box.right)
         y0, y1, y_excess, y_where = _chord(tilt, height, frame_height, box.bottom, box.top)
@@ -36,12 +36,12 @@ def bound_iom(columns: Floats, active: Active, box: Box, aspect: float) -> tuple
     return _conclude(box, true, upper, slack)
 
 
-@kernel(fastmath=ANY_ORDER)
+@helper(fastmath=ANY_ORDER, forceinline=False)
 def bound_iou(columns: Floats, active: Active, box: Box, aspect: float) -> tuple[Bound, Point]:
     """As `bound_iom`. IOU is convex and rising in the shared area, so corners still bound it."""
     frame_width, frame_height = box.wide, box.wide / aspect
     true = upper = slack = (0.0, 0.0, 0.0, 0.0)
-    for i in span(active):
+    for i in span(active.start, active.stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, x_excess, x_where = _chord(pan, width, frame_width, box.left, box.right)
         y0, y1, y_excess, y_where = _chord(tilt, height, frame_height, box.bottom, box.top)
@@ -55,7 +55,7 @@ def bound_iou(columns: Floats, active: Active, box: Box, aspect: float) -> tuple
     return _conclude(box, true, upper, slack)
 
 
-@kernel
+@helper
 def _chord(centre: float, size: float, frame_size: float, low: float, high: float) -> Four:
     """A trapezoid at both ends, its largest excess over the chord, and where (0 to 1) that is."""
     start, end, top = trapezoid(centre, size, frame_size)
@@ -67,12 +67,12 @@ def _chord(centre: float, size: float, frame_size: float, low: float, high: floa
     return first, last, excess, where
 
 
-@kernel(fastmath=ANY_ORDER)
+@helper(fastmath=ANY_ORDER)
 def _add(sums: Four, terms: Four) -> Four:
     return sums[0] + terms[0], sums[1] + terms[1], sums[2] + terms[2], sums[3] + terms[3]
 
 
-@kernel(fastmath=ANY_ORDER)
+@helper(fastmath=ANY_ORDER)
 def _ious(shared: Four, areas: float, weight: float) -> Four:
     a, b, c, d = shared
     return (
@@ -83,14 +83,14 @@ def _ious(shared: Four, areas: float, weight: float) -> Four:
     )
 
 
-@kernel(fastmath=ANY_ORDER)
+@helper(fastmath=ANY_ORDER)
 def _iou(shared: float, areas: float) -> float:
     """A bound on the shared area can pass what is possible. There, follow the tangent at 1."""
     possible = min(shared, areas / 2)
     return (possible + 2 * (shared - possible)) / (areas - possible)
 
 
-@kernel
+@helper
 def _conclude(box: Box, true: Four, upper: Four, slack: Four) -> tuple[Bound, Point]:
     """Cut the axis with more slack, at the mean of the edges that cause it.
 

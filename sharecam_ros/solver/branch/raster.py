@@ -4,27 +4,33 @@ The sum is the integral over the frame of the density Σ weight · δ · [user's
 each rectangle's signed corners bilinearly on a grid, and summing twice along each axis, gives
 that density's integral from the origin, exactly, at the grid's nodes.
 
-δ depends on the frame's area. A user whose area lies between those of two widths counts partly
-as a user of each, linearly in 1 / area, which gives the right δ at all the widths at once.
+δ depends on the frame's area. A user whose area lies between those of two knots (frame widths)
+counts partly as a user of each, linearly in 1 / area. That gives the right δ at every knot.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sharecam_ros.solver.branch.lanes import add_four
 from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
 __all__ = ["Grid", "Raster", "rasterise"]
 
 _BLOCK = 256
+_RECIPROCALS = {"nnan", "nsz", "arcp", "contract"}
 
 
 class Grid(NamedTuple):
-    """Where the nodes are. No frame may reach the first or the last two cells of either axis."""
+    """Nodes along pan and tilt, and equally spaced knots. Cells have the frame's shape.
+
+    No frame may reach the first cell or the last two along pan or tilt.
+    """
 
     left: float
     bottom: float
@@ -32,14 +38,17 @@ class Grid(NamedTuple):
     tilt_step: float
     columns: int
     rows: int
+    first_knot: float  # In cells, as is the next.
+    knot_step: float
+    knots: int
 
 
 class Raster(NamedTuple):
     """Tables over a grid, with lengths in cells.
 
-    `integrals[k, row, column]` is the integral below and to the left of a node, for width k.
-    `edges[side]` counts the users' left, right, bottom and top edges: for the first two, the
-    weight times the cells crossed, in one column and below a row; for the others, transposed.
+    `integrals[k, row, column]` is the integral below and to the left of a node, with knot k's δ.
+    `edges[0]` and `edges[1]` sum the weight of the users' left and right edges in the cells of a
+    column, up to a row. `edges[2]` and `edges[3]` do so for bottom and top edges, along rows.
     """
 
     integrals: Floats
@@ -47,131 +56,131 @@ class Raster(NamedTuple):
     weight: float
 
 
-def rasterise(crowd: Crowd, grid: Grid, widths: Floats, aspect: float) -> Raster:
-    """The tables for these ascending and equally spaced widths."""
-    # In cells. The extra class, of infinite area, takes the rest of users larger than any frame.
-    inverse_areas = np.append(grid.pan_step * grid.tilt_step * aspect / widths**2, 0.0)
-    spacing = (widths[-1] - widths[0]) / (len(widths) - 1) if len(widths) > 1 else widths[0]
+def rasterise(crowd: Crowd, grid: Grid) -> Raster:
+    """The tables of a crowd."""
 
-    def spread(part: Crowd) -> Floats:
-        tables = np.zeros((len(inverse_areas) + 4, grid.rows, grid.columns))
-        _spread(part, grid, inverse_areas, (widths[0], spacing, aspect), tables)
-        return tables
+    def spread(part: Crowd) -> tuple[Floats, Floats]:
+        shares = np.zeros((grid.knots, grid.rows, grid.columns, 2))
+        corners = np.zeros((4, grid.rows, grid.columns))
+        scratch = np.empty((6, _BLOCK)), np.empty((5, _BLOCK), np.int64)
+        _spread(part, grid, shares.ravel(), corners.ravel(), *scratch)
+        return shares, corners
 
-    tables, *others = crowd.in_parts(spread)
-    for other in others:
-        tables += other
-    integrals, corners = tables[: len(widths)], tables[-4:]
-    _integrate(integrals, inverse_areas)
-    return Raster(integrals, _count_edges(corners), float(corners[0].sum()))
+    (shares, corners), *others = crowd.in_parts(spread)
+    for more_shares, more_corners in others:
+        shares += more_shares
+        corners += more_corners
+    integrals, edges = np.empty(shares.shape[:3]), np.zeros(corners.shape)
+    _integrate(shares, grid, integrals, np.empty((2, grid.columns)))
+    return Raster(integrals, edges, _count_edges(corners, edges, np.zeros((2, grid.columns))))
 
 
-@kernel(fastmath={"nnan", "nsz", "arcp", "contract"})
+@kernel(fastmath=_RECIPROCALS, _nrt=False)
 def _spread(
     crowd: Crowd,
     grid: Grid,
-    inverse_areas: Floats,
-    zoom: tuple[float, float, float],
-    tables: Floats,
+    shares: Floats,
+    corners: Floats,
+    parts: Floats,
+    nodes: NDArray[np.int64],
 ) -> None:
-    """Add each user to the tables of two classes, and to the last four, one for each corner."""
-    narrowest, spacing, aspect = zoom
-    classes = len(inverse_areas)
+    """Add the users to two flat tables.
+
+    `shares` has, for each knot and node, what goes to that knot and what goes to the next.
+    `corners` has the weight of the bottom left, bottom right, top left and top right corners.
+    """
+    layer = grid.rows * grid.columns
+    for first in range(0, len(crowd.rectangles), _BLOCK):
+        size = min(_BLOCK, len(crowd.rectangles) - first)
+        for j in range(size):  # On its own, so that it vectorises.
+            _locate(request(crowd, first + j), grid, parts, nodes, j)
+        for j in range(size):
+            own, following = parts[4, j], parts[5, j]
+            for side in range(2):
+                dx = parts[side, j]
+                pairs = (own - own * dx, following - following * dx, own * dx, following * dx)
+                for end in range(2):
+                    dy, sign = parts[2 + end, j], 1.0 if side == end else -1.0
+                    node = nodes[side, j] + nodes[2 + end, j]
+                    below = 2 * (nodes[4, j] + node)
+                    add_four(shares, below, pairs, sign * (1 - dy))
+                    add_four(shares, below + 2 * grid.columns, pairs, sign * dy)
+                    corners[np.uint64((2 * end + side) * layer + node)] += own + following
+
+
+@helper(fastmath=_RECIPROCALS)
+def _locate(
+    user: tuple[float, ...], grid: Grid, parts: Floats, nodes: NDArray[np.int64], j: int
+) -> None:
+    """Column j gets the node before each of the user's edges and how far beyond it the edge is,
+    and then the user's knot and its weight for that knot and the next."""
+    pan, tilt, width, height, weight = user
+    x, y = (pan - grid.left) / grid.pan_step, (tilt - grid.bottom) / grid.tilt_step
+    width, height = width / grid.pan_step, height / grid.tilt_step
     last_column, last_row = grid.columns - 2.0, grid.rows - 2.0
-    one = np.uint64(1)
-    for i in range(len(crowd.rectangles)):
-        pan, tilt, width, height, weight = request(crowd, i)
-        left = clamp((pan - grid.left - width / 2) / grid.pan_step, 0.0, last_column)
-        right = clamp((pan - grid.left + width / 2) / grid.pan_step, 0.0, last_column)
-        bottom = clamp((tilt - grid.bottom - height / 2) / grid.tilt_step, 0.0, last_row)
-        top = clamp((tilt - grid.bottom + height / 2) / grid.tilt_step, 0.0, last_row)
-        if max(left, 1.0) > min(right, last_column - 1) or max(bottom, 1.0) > min(
-            top, last_row - 1
-        ):
-            continue
-        area = width * height
-        k = np.uint64(clamp((math.sqrt(area * aspect) - narrowest) / spacing, 0.0, classes - 2.0))
-        inverse = grid.pan_step * grid.tilt_step / max(area, 1e-200)
-        share = (inverse - inverse_areas[k + one]) / (inverse_areas[k] - inverse_areas[k + one])
-        lower = weight * min(share, 1.0)
-        upper = weight - lower
-        _corner(tables, k, 0, left, bottom, lower, upper, weight)
-        _corner(tables, k, 1, right, bottom, -lower, -upper, weight)
-        _corner(tables, k, 2, left, top, -lower, -upper, weight)
-        _corner(tables, k, 3, right, top, lower, upper, weight)
+    left, right = clamp(x - width / 2, 0.0, last_column), clamp(x + width / 2, 0.0, last_column)
+    bottom, top = clamp(y - height / 2, 0.0, last_row), clamp(y + height / 2, 0.0, last_row)
+    outside = (right == 0) | (left == last_column) | (top == 0) | (bottom == last_row)
+    weight = 0.0 if outside else weight
+    parts[0, j], parts[1, j] = left - np.floor(left), right - np.floor(right)
+    parts[2, j], parts[3, j] = bottom - np.floor(bottom), top - np.floor(top)
+    nodes[0, j], nodes[1, j] = np.int32(left), np.int32(right)
+    nodes[2, j], nodes[3, j] = np.int32(bottom) * grid.columns, np.int32(top) * grid.columns
+
+    area = max(width * height, grid.first_knot**2)
+    k = np.floor(clamp((math.sqrt(area) - grid.first_knot) / grid.knot_step, 0.0, grid.knots - 1.0))
+    lower = (grid.first_knot + k * grid.knot_step) ** 2
+    upper = (grid.first_knot + (k + 1) * grid.knot_step) ** 2
+    # After the last knot comes one of infinite area, whose users add nothing.
+    own = weight * lower * (1.0 if k == grid.knots - 1 else (upper - area) / (upper - lower)) / area
+    parts[4, j], parts[5, j] = own, weight - own
+    nodes[4, j] = np.int32(k) * (grid.rows * grid.columns)
 
 
-@kernel(inline="always")
-def _corner(
-    tables: Floats,
-    k: np.uint64,
-    corner: int,
-    x: float,
-    y: float,
-    lower: float,
-    upper: float,
-    weight: float,
-) -> None:
-    one = np.uint64(1)
-    column, row = np.uint64(x), np.uint64(y)
-    dx, dy = x - column, y - row
-    d = dx * dy
-    b, c = dx - d, dy - d
-    a = 1 - dx - c
-    tables[k, row, column] += a * lower
-    tables[k, row, column + one] += b * lower
-    tables[k, row + one, column] += c * lower
-    tables[k, row + one, column + one] += d * lower
-    tables[k + one, row, column] += a * upper
-    tables[k + one, row, column + one] += b * upper
-    tables[k + one, row + one, column] += c * upper
-    tables[k + one, row + one, column + one] += d * upper
-    tables[np.uint64(len(tables) - 4 + corner), row, column] += weight
-
-
-@kernel
-def _integrate(tables: Floats, inverse_areas: Floats) -> None:
-    """Turn the spread corners of each class into the integrals for each width, in place."""
-    count, rows, columns = tables.shape
-    for k in range(count):
-        slopes, values = np.zeros(columns), np.zeros(columns)
-        for row in range(rows):
+@kernel(_nrt=False)
+def _integrate(shares: Floats, grid: Grid, integrals: Floats, scratch: Floats) -> None:
+    """Turn the spread corners into the integrals for each knot."""
+    slopes, values = scratch[0], scratch[1]
+    for k in range(grid.knots):
+        for column in range(grid.columns):
+            slopes[column] = values[column] = 0.0
+        # Invariant: integrals[k] is of the users of all knots up to k, with a δ of 1.
+        before, earlier = max(k - 1, 0), 1.0 if k else 0.0
+        for row in range(grid.rows):
             slope = value = 0.0
-            for column in range(columns):  # A node adds a ramp that starts from it, on each axis.
+            for column in range(grid.columns):  # Each node starts a ramp along each axis.
                 value += slope
-                slope += tables[k, row, column]
+                slope += shares[k, row, column, 0] + earlier * shares[before, row, column, 1]
                 values[column] += slopes[column]
                 slopes[column] += value
-                tables[k, row, column] = values[column]
-    flat = tables.reshape(count, rows * columns)
-    for k in range(1, count):
-        for node in range(rows * columns):
-            flat[k, node] += flat[k - 1, node]
-    # Narrowing the frame from width k + 1 to k raises δ for the classes up to k, and no others.
-    for k in range(count - 1, -1, -1):
-        rise = inverse_areas[k] - inverse_areas[k + 1]
-        if k == count - 1:
-            for node in range(rows * columns):
-                flat[k, node] *= rise
-        else:
-            for node in range(rows * columns):
-                flat[k, node] = flat[k, node] * rise + flat[k + 1, node]
+                below = integrals[before, row, column] if k else 0.0
+                integrals[k, row, column] = values[column] + below
+    # Narrowing the frame from knot k + 1 to k raises δ for those users, and for no others.
+    wider_delta = 0.0
+    for k in range(grid.knots - 1, -1, -1):
+        delta = 1 / (grid.first_knot + k * grid.knot_step) ** 2
+        after, later = min(k + 1, grid.knots - 1), 1.0 if wider_delta else 0.0
+        for row in range(grid.rows):
+            line, wider = integrals[k, row], integrals[after, row]
+            for column in range(grid.columns):
+                line[column] = line[column] * (delta - wider_delta) + later * wider[column]
+        wider_delta = delta
 
 
-@kernel
-def _count_edges(corners: Floats) -> Floats:
-    """An edge counts in full in each cell that it touches, from one corner's to the other's."""
+@kernel(_nrt=False)
+def _count_edges(corners: Floats, edges: Floats, crossing: Floats) -> float:
+    """An edge counts in full in each cell from one corner's to the other's. Returns all weight."""
     _, rows, columns = corners.shape
-    edges = np.zeros((4, rows, columns))
+    weight = 0.0
     for side in range(2):
-        crossing = np.zeros(columns)
         for row in range(rows - 1):
             along = 0.0
             for column in range(columns - 1):
-                crossing[column] += corners[side, row, column]
-                edges[side, row + 1, column] = edges[side, row, column] + crossing[column]
-                crossing[column] -= corners[side + 2, row, column]
+                weight += corners[side, row, column] / 2
+                crossing[side, column] += corners[side, row, column]
+                edges[side, row + 1, column] = edges[side, row, column] + crossing[side, column]
+                crossing[side, column] -= corners[side + 2, row, column]
                 along += corners[2 * side, row, column]
                 edges[2 + side, row, column + 1] = edges[2 + side, row, column] + along
                 along -= corners[2 * side + 1, row, column]
-    return edges
+    return weight

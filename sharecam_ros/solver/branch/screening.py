@@ -1,228 +1,153 @@
-"""Rules out most of a box from a raster of the crowd, with a proven bound of second order.
-
-Interpolating the raster understates a user's shared length only where the frame's edge is in the
-same cell as the user's edge on that side, and then by at most a quarter of a cell. So a frame's
-sum is at most the interpolated one plus a term for the edges that lie along its own.
-"""
+"""Rules out what rasters can, from coarse to fine, while that is cheaper than searching."""
 
 import math
-import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from sharecam_ros.solver.branch.box import Box, Goal, Point
+from sharecam_ros.solver.branch.box import PAN, TILT, Box, Goal, Point, halves
 from sharecam_ros.solver.branch.ceilings import NO_CEILINGS, Ceilings, shrink
-from sharecam_ros.solver.branch.raster import Grid, rasterise
+from sharecam_ros.solver.branch.raster import Grid
+from sharecam_ros.solver.branch.raster_bound import raster_ceilings
 from sharecam_ros.solver.camera import Frame
 from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.flat_top import total_score
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.trapezoid import clamp
 
-__all__ = ["RASTER_USERS", "Screened", "screen"]
+__all__ = ["RASTER_USERS", "Region", "Screened", "plan_raster", "screen"]
 
-RASTER_USERS = 600
-
-_MAX_SLABS = 48
+RASTER_USERS = 100
+_MAX_KNOTS = 16
+_MAX_RASTERS = 12
+_MAX_REGIONS = 8
+_MAX_CELLS = 600_000
 _MIN_CELLS_ACROSS = 3  # Of the widest frame. A coarser raster rules out next to nothing.
-NODES = [500, 0.45]
+_FINER = 0.67
+
+
+class Region(NamedTuple):
+    """A box that is still in play, and the finest ceilings that cover it."""
+
+    box: Box
+    ceilings: Ceilings
 
 
 class Screened(NamedTuple):
-    """What is left to search, if anything. No frame outside `box` beats `dismissed`."""
+    """What is left to search, most promising first. No other frame beats `dismissed`."""
 
-    box: Box | None
-    ceilings: Ceilings
+    regions: list[Region]
     best: Point
     dismissed: float
 
 
 class _Plan(NamedTuple):
-    """A grid, and the least and greatest width of each slab. The raster has the greatest."""
+    """A grid, and the least and the greatest width of each slab."""
 
     grid: Grid
     narrow: Floats
     wide: Floats
 
 
-class _Side(NamedTuple):
-    """Along one axis: the node under the frame's near edge in the first cell of centres, and the
-    frame's size in whole cells and a fraction."""
-
-    first: int
-    whole: int
-    fraction: float
-
-
 def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
-    """Rule out what a raster can, and again with a finer one while that is worth its cost."""
+    """Rasterise a box; then what is left of it, or of its halves, and so on."""
     users = len(crowd.rectangles)
-    ceilings, best, dismissed = NO_CEILINGS, Point(0.0, box.left, box.bottom, box.wide), 0.0
-    plan = _plan(users, box, goal) if users >= RASTER_USERS else None
-    while plan:
-        ceilings, (_, pan, tilt, width) = _ceilings(crowd, box, goal, plan)
-        pan, tilt = min(max(pan, box.left), box.right), min(max(tilt, box.bottom), box.top)
-        value = total_score(crowd, Frame(pan, tilt, width, width / goal.aspect), goal.iou)
-        best = max(best, Point(value, pan, tilt, width))
-        threshold = best.value / goal.share
-        box, peak, cut_off = shrink(ceilings, box, threshold)
+    best, dismissed = Point(0.0, box.left, box.bottom, box.wide), 0.0
+    plan = plan_raster(users, box, goal) if users >= RASTER_USERS else None
+    if plan is None:
+        return Screened([Region(box, NO_CEILINGS)], best, dismissed)
+    ceilings, best = _rasterise(crowd, box, goal, plan, best)
+    pending, rasters = [(math.inf, box, ceilings, plan)], 1
+    regions: list[Region] = []
+    while pending:
+        pending.sort(key=lambda entry: entry[0])
+        _, box, ceilings, plan = pending.pop()
+        box, peak, cut_off, cells = shrink(ceilings, box, best.value / goal.share)
         dismissed = max(dismissed, cut_off)
-        if peak == 0:
-            return Screened(None, ceilings, best, dismissed)
-        finer = _plan(users, box, goal)
-        if (
-            not finer
-            or finer.grid.pan_step > plan.grid.pan_step / 1.5
-            or np.count_nonzero(ceilings.cells > threshold) < 300
-        ):
-            break
-        plan = finer
-    return Screened(box, ceilings, best, dismissed)
+        if cells == 0:
+            continue
+        costly = _search_cost(cells, plan) > 2 + 20_000 / users and rasters < _MAX_RASTERS
+        finer = plan_raster(users, box, goal) if costly else None
+        across, up = box.right - box.left, (box.top - box.bottom) * goal.aspect
+        if finer and _coarseness(finer) < _FINER * _coarseness(plan):
+            ceilings, best = _rasterise(crowd, box, goal, finer, best)
+            pending.append((peak, box, ceilings, finer))
+            rasters += 1
+        elif finer and max(across, up) > box.wide and len(pending) + len(regions) < _MAX_REGIONS:
+            for half in halves(box, PAN if across > up else TILT, math.inf, goal.levels):
+                pending.append((shrink(ceilings, half, 0.0).peak, half, ceilings, plan))
+        else:
+            regions.append(Region(box, ceilings))
+    return Screened(regions, best, dismissed)
 
 
-def _plan(users: int, box: Box, goal: Goal) -> _Plan | None:
-    """The raster that is worth its cost for this many users, if there is one."""
-    if len(goal.levels):
-        levels = goal.levels[(box.narrow <= goal.levels) & (goal.levels <= box.wide)]
-        stride = -(-len(levels) // _MAX_SLABS)
-        last = np.arange((len(levels) - 1) % stride, len(levels), stride)
-        narrow, wide = levels[np.maximum(last - stride + 1, 0)], levels[last]
-    else:
-        cuts = np.linspace(box.narrow, box.wide, _MAX_SLABS + 1)
-        narrow, wide = cuts[:-1], cuts[1:]
-    if len(wide) > 1 and wide[1] - wide[0] < 1e-6 * box.wide:  # Too close to tell classes apart.
-        narrow, wide = narrow[:1], wide[-1:]
-    # Cells have the frame's shape, so all of this is in widths of the widest frame.
-    height = box.wide / goal.aspect
-    across, up = (box.right - box.left) / box.wide + 1, (box.top - box.bottom) / height + 1
-    nodes = NODES[0] * users ** NODES[1] / (len(wide) + 4)
-    step = math.sqrt(across * up / nodes)
-    pan_step, tilt_step = step * box.wide, step * height
-    grain = max(math.ulp(box[i]) / (pan_step, tilt_step)[i // 2] for i in range(4))
-    if step > 1 / _MIN_CELLS_ACROSS or grain > 1e-11:
+def _rasterise(
+    crowd: Crowd, box: Box, goal: Goal, plan: _Plan, best: Point
+) -> tuple[Ceilings, Point]:
+    """The box's ceilings, and the better of `best` and the raster's favourite."""
+    ceilings, (_, pan, tilt, width) = raster_ceilings(crowd, box, *plan)
+    pan, tilt = clamp(pan, box.left, box.right), clamp(tilt, box.bottom, box.top)
+    value = total_score(crowd, Frame(pan, tilt, width, width / goal.aspect), goal.iou)
+    return ceilings, max(best, Point(value, pan, tilt, width))
+
+
+def plan_raster(users: int, box: Box, goal: Goal) -> _Plan | None:
+    """The raster that costs about as much to work out as to fill, if it is of any use."""
+    levels = goal.levels[(box.narrow <= goal.levels) & (goal.levels <= box.wide)]
+    entries = 800 * users**0.45
+    if 0 < len(levels) <= _MAX_KNOTS:
+        knot_step = (box.wide - box.narrow) / max(len(levels) - 1, 1)
+        grid = _grid(box, goal.aspect, len(levels), knot_step, entries)
+        return _Plan(grid, levels, levels) if grid else None
+    # Slabs lie between the knots, and take their δ from the knots on either side.
+    knots = min(_MAX_KNOTS, 4 + int(_MAX_KNOTS * (1 - box.narrow / box.wide)))
+    grid = _grid(box, goal.aspect, knots, (box.wide - box.narrow) / (knots - 2), entries)
+    if grid is None:
         return None
-    left, bottom = (
-        box.left - box.wide / 2 - 1.5 * pan_step,
-        box.bottom - height / 2 - 1.5 * tilt_step,
+    size = box.wide / grid.pan_step
+    slabs = min(
+        math.log(box.wide / box.narrow) * size**2,  # Their slack need not be below a cell's.
+        4 * (entries + users) / (grid.rows * grid.columns),
+        _MAX_CELLS / ((grid.rows - size) * (grid.columns - size)),
     )
-    grid = Grid(left, bottom, pan_step, tilt_step, int(across / step) + 10, int(up / step) + 10)
-    return _Plan(grid, narrow, wide)
+    cuts = np.geomspace(box.narrow, box.wide, int(slabs) + 2)
+    if len(levels) == 0:
+        return _Plan(grid, cuts[:-1], cuts[1:])
+    firsts = np.unique(np.searchsorted(levels, np.minimum(cuts[:-1], box.wide)))
+    return _Plan(grid, levels[firsts], levels[np.append(firsts[1:], 0) - 1])
 
 
-def _ceilings(crowd: Crowd, box: Box, goal: Goal, layout: _Plan) -> tuple[Ceilings, Point]:
-    """Ceilings for the box, and the frame that looks best, with an estimate of its sum."""
-    grid, narrow, wide = layout
-    integrals, edges, weight = rasterise(crowd, grid, wide, goal.aspect)
-    rows = int((box.top - box.bottom) / grid.tilt_step) + 2
-    columns = int((box.right - box.left) / grid.pan_step) + 2
-    cells, peaks, slabs = (
-        np.empty((len(wide), rows, columns)),
-        np.empty(len(wide)),
-        np.empty((len(wide), 4)),
+def _grid(box: Box, aspect: float, knots: int, knot_step: float, entries: float) -> Grid | None:
+    """A grid under all the box's frames, unless its cells would be too large or too small."""
+    across, up = box.right - box.left + box.wide, (box.top - box.bottom) * aspect + box.wide
+    step = math.sqrt(across * up * (knots + 4) / entries)
+    grain = math.ulp(max(-box.left, box.right, -box.bottom * aspect, box.top * aspect))
+    if step > box.wide / _MIN_CELLS_ACROSS or grain > 1e-11 * step:
+        return None
+    margin = box.wide / 2 + 1.5 * step
+    return Grid(
+        left=box.left - margin,
+        bottom=box.bottom - margin / aspect,
+        pan_step=step,
+        tilt_step=step / aspect,
+        columns=int(across / step) + 8,
+        rows=int(up / step) + 8,
+        first_knot=box.narrow / step,
+        knot_step=max(knot_step, 1e-4 * box.wide) / step,
+        knots=knots,
     )
-    slabs[:, 2], slabs[:, 3] = narrow, wide
-    ceilings = Ceilings(cells, peaks, slabs, grid.pan_step, grid.tilt_step)
-    # Every table entry is a sum of this many rounded terms, none larger than all weight everywhere.
-    terms = len(crowd.rectangles) + 2 * (grid.rows + grid.columns + len(wide))
-    rounding = (16 * terms * sys.float_info.epsilon + 1e-10) * weight * grid.rows * grid.columns
-    return ceilings, _fill(ceilings, integrals, edges, grid, box, goal.aspect, rounding)
 
 
-@kernel
-def _fill(
-    ceilings: Ceilings,
-    integrals: Floats,
-    edges: Floats,
-    grid: Grid,
-    box: Box,
-    aspect: float,
-    rounding: float,
-) -> Point:
-    cells, peaks, slabs, pan_step, tilt_step = ceilings
-    guess = Point(-math.inf, box.left, box.bottom, box.wide)
-    for k in range(len(peaks)):
-        narrow, width, height = slabs[k, 2], slabs[k, 3], slabs[k, 3] / aspect
-        x = _side(box.left - grid.left, width, pan_step)
-        y = _side(box.bottom - grid.bottom, height, tilt_step)
-        slabs[k, 0] = grid.left + x.first * pan_step + width / 2
-        slabs[k, 1] = grid.bottom + y.first * tilt_step + height / 2
-        value, row, column = _interpolate(integrals[k], x, y, cells[k])
-        if value > guess.value:
-            pan, tilt = slabs[k, 0] + column * pan_step, slabs[k, 1] + row * tilt_step
-            guess = Point(value, pan, tilt, width)
-        # A narrower frame shares no more area with anyone, and δ is at most this much larger.
-        factor, delta = (width / narrow) ** 2, pan_step * tilt_step / (width * height)
-        peaks[k] = _add_errors(edges, x, y, delta, rounding, factor, cells[k])
-    return guess
+def _coarseness(plan: _Plan) -> float:
+    """The square root of a plan's typical slack, which is how far from a peak cells stay live."""
+    grid, narrow, wide = plan
+    size = wide[-1] / grid.pan_step
+    slack = 2.5 / size**2 + wide[-1] / narrow[-1] - 1
+    return math.sqrt(slack if narrow is wide else slack + (grid.knot_step / size) ** 2)
 
 
-@kernel
-def _side(first_centre: float, size: float, step: float) -> _Side:
-    return _Side(int((first_centre - size / 2) / step), int(size / step), size / step % 1)
-
-
-@kernel(fastmath=ANY_ORDER)
-def _interpolate(integral: Floats, x: _Side, y: _Side, cells: Floats) -> tuple[float, int, int]:
-    """Fill in each cell's highest interpolated sum. Returns the best (sum, row, column) of a node.
-
-    That sum is bilinear until an edge of the frame crosses a grid line, which the near edges do at
-    the cell's borders and the far edges once in between. So it peaks at one of nine points.
-    """
-    rows, columns = cells.shape
-    strip, line = np.empty(columns + x.whole + 2), np.empty(columns)
-    far = strip[x.whole :]
-    best = (-math.inf, 0, 0)
-    for half_row in range(2 * rows + 1):
-        row, between = half_row // 2, half_row % 2
-        low, high = y.first + row, y.first + row + y.whole
-        a, b = integral[low, x.first :], integral[low + 1, x.first :]
-        c, d = integral[high, x.first :], integral[high + 1, x.first :]
-        t_low, t_high = (1 - y.fraction, 1.0) if between else (0.0, y.fraction)
-        for j in range(len(strip)):
-            strip[j] = c[j] + (d[j] - c[j]) * t_high - a[j] - (b[j] - a[j]) * t_low
-        higher = 0
-        for j in range(columns):
-            first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
-            middle = far[j + 1] - strip[j + 1] + (strip[j + 1] - strip[j]) * x.fraction
-            last = far[j + 1] + (far[j + 2] - far[j + 1]) * x.fraction - strip[j + 1]
-            line[j] = max(first, middle, last)
-            higher += first > best[0]
-        if higher and not between:
-            for j in range(columns):
-                first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
-                if first > best[0]:
-                    best = (first, row, j)
-        if half_row > 0:
-            finishing = cells[(half_row - 1) // 2]
-            for j in range(columns):
-                finishing[j] = max(finishing[j], line[j])
-        if not between and row < rows:
-            for j in range(columns):
-                cells[row, j] = line[j]
-    return best
-
-
-@kernel(fastmath=ANY_ORDER)
-def _add_errors(
-    edges: Floats, x: _Side, y: _Side, delta: float, rounding: float, factor: float, cells: Floats
-) -> float:
-    """Turn interpolated sums into ceilings, given δ's largest value. Returns the highest."""
-    rows, columns = cells.shape
-    near, far, beyond = x.first, x.first + x.whole, x.first + x.whole + 2
-    peak = 0.0
-    for row in range(rows):
-        low, high = y.first + row, y.first + row + y.whole
-        left0, left1 = edges[0, low, near:], edges[0, high + 2, near:]
-        right0, right1 = edges[1, low, far:], edges[1, high + 2, far:]
-        bottom0, bottom1 = edges[2, low, near:], edges[2, low, beyond:]
-        top0, top1 = edges[3, high, near:], edges[3, high, beyond:]
-        next0, next1 = edges[3, high + 1, near:], edges[3, high + 1, beyond:]
-        line = cells[row]
-        for j in range(columns):  # The far edges can be in either of two cells.
-            crossed = left1[j] - left0[j] + bottom1[j] - bottom0[j]
-            crossed += max(right1[j] - right0[j], right1[j + 1] - right0[j + 1])
-            crossed += max(top1[j] - top0[j], next1[j] - next0[j])
-            line[j] = factor * (line[j] + delta * (crossed / 4 + rounding))
-            peak = max(peak, line[j])
-    return peak
+def _search_cost(cells: int, plan: _Plan) -> float:
+    """Roughly what searching so many cells costs, in passes of the raster over the crowd."""
+    grid, narrow, wide = plan
+    depth = 1.0 if wide[-1] == narrow[-1] else 2 * (wide[-1] - narrow[-1]) / grid.pan_step
+    return cells * depth * grid.pan_step / wide[-1]

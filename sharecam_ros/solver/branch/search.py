@@ -10,7 +10,7 @@ from sharecam_ros.solver.branch.level_bound import bound_iom, bound_iou
 from sharecam_ros.solver.branch.zoom_bound import bound_zoom
 from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import kernel
+from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp, rank
 
 __all__ = ["Outcome", "branch_and_bound"]
@@ -41,28 +41,26 @@ def branch_and_bound(
     crowd: Crowd, stack: Stack, root: Box, goal: Goal, ceilings: Ceilings, best: Point, budget: int
 ) -> Outcome:
     """Search a box for a frame better than `best`, visiting at most `budget` users."""
-    active = gather(crowd, root, goal.aspect, stack.columns)
+    active = gather(crowd, root, goal.aspect, stack)
     if len(goal.levels) == 0 and active.stop <= _OWN_FRAMES:
         best = _try_own_frames(stack.columns, active, root, goal, best)
-    bound, dismissed, best = _examine(
-        stack.columns, _Node(root, active, Bound(math.inf, 0, 0.0)), goal, ceilings, best
-    )
-    pending, visits = [bound], 0
+    node = _Node(root, active, Bound(math.inf, PAN, math.inf))
+    node, dismissed, best = _examine(stack.columns, node, goal, ceilings, best)
+    pending, visits = [node], 0
     # Invariant: every frame is in a pending box or scores at most `dismissed`. The lists of the
     # pending boxes lie on the stack in the same order, so none is overwritten before its turn.
     while pending:
-        box, active, bound_ = pending.pop()
-        if bound_.value * goal.share <= best.value:
-            dismissed = max(dismissed, bound_.value)
+        box, active, bound = pending.pop()
+        if bound.value * goal.share <= best.value:
+            dismissed = max(dismissed, bound.value)
             continue
         visits += (_BOX_VISITS + active.stop - active.start) * (1 if box.narrow == box.wide else 2)
         if visits > budget:
             return Outcome(best, math.inf, visits)
         active = narrow_down(stack, active, box, goal)
-        for half in halves(box, bound_.axis, bound_.cut, goal.levels):
-            node, cut_off, best = _examine(
-                stack.columns, _Node(half, active, bound_), goal, ceilings, best
-            )
+        for half in halves(box, bound.axis, bound.cut, goal.levels):
+            node = _Node(half, active, bound)
+            node, cut_off, best = _examine(stack.columns, node, goal, ceilings, best)
             dismissed = max(dismissed, cut_off)
             pending.append(node)
         if pending[-2].bound.value > pending[-1].bound.value:
@@ -70,15 +68,14 @@ def branch_and_bound(
     return Outcome(best, max(dismissed, best.value), visits)
 
 
-@kernel
+@helper(forceinline=False)
 def _examine(
     columns: Floats, node: _Node, goal: Goal, ceilings: Ceilings, best: Point
 ) -> tuple[_Node, float, Point]:
     """Shrink and bound a box. Also returns a bound on the part cut off, and the best frame."""
-    box, active, (ceiling, _, _) = node
-    cut_off = 0.0
+    box, active, ceiling, cut_off = node.box, node.active, node.bound.value, 0.0
     if len(ceilings.peaks):
-        box, peak, cut_off = shrink(ceilings, box, best.value / goal.share)
+        box, peak, cut_off, _ = shrink(ceilings, box, best.value / goal.share)
         ceiling = min(ceiling, peak)
         across = (box.right - box.left) / ceilings.pan_step
         up = (box.top - box.bottom) / ceilings.tilt_step
@@ -86,31 +83,32 @@ def _examine(
         if peak == 0 or max(across, up) > _MANY_CELLS:
             bound = Bound(ceiling, PAN if across > up else TILT, math.inf)
             return _Node(box, active, bound), cut_off, best
-    width = box.wide
-    bound = Bound(ceiling, WIDTH, math.inf)
-    if box.narrow < box.wide:
-        levels = rank(goal.levels, box.wide, 0.0) - rank(goal.levels, box.narrow, 0.0) + 1
-        if len(goal.levels) and (levels <= _FEW_LEVELS or goal.iou):
-            return _Node(box, active, bound), cut_off, best
-        bound, width = bound_zoom(columns, active, box, goal.aspect)
-    if bound.value * goal.share > best.value:
-        face = Box(box.left, box.right, box.bottom, box.top, width, width)
+    (value, axis, cut), corner = _bound(columns, active, box, goal, best)
+    if corner.value > best.value * _BETTER:
+        best = corner
+    return _Node(box, active, Bound(min(value, ceiling), axis, cut)), cut_off, best
+
+
+@helper
+def _bound(
+    columns: Floats, active: Active, box: Box, goal: Goal, best: Point
+) -> tuple[Bound, Point]:
+    """A box's bound from its users, and a good frame."""
+    if box.narrow == box.wide:
         if goal.iou:
-            face_bound, corner = bound_iou(columns, active, face, goal.aspect)
-        else:
-            face_bound, corner = bound_iom(columns, active, face, goal.aspect)
-        if box.narrow == box.wide:
-            bound = face_bound
-        if corner.value > best.value * _BETTER:
-            best = corner
-    return (
-        _Node(box, active, Bound(min(bound.value, ceiling), bound.axis, bound.cut)),
-        cut_off,
-        best,
-    )
+            return bound_iou(columns, active, box, goal.aspect)
+        return bound_iom(columns, active, box, goal.aspect)
+    levels = rank(goal.levels, box.wide, 0.0) - rank(goal.levels, box.narrow, 0.0) + 1
+    if len(goal.levels) and (levels <= _FEW_LEVELS or goal.iou):  # Cheaper one level at a time.
+        return Bound(math.inf, WIDTH, math.inf), best
+    bound, width, hope = bound_zoom(columns, active, box, goal.aspect)
+    if hope <= best.value:
+        return bound, best
+    face = Box(box.left, box.right, box.bottom, box.top, width, width)
+    return bound, bound_iom(columns, active, face, goal.aspect)[1]
 
 
-@kernel
+@helper
 def _try_own_frames(columns: Floats, active: Active, root: Box, goal: Goal, best: Point) -> Point:
     """Score what each user asked for, so that a lone user gets just that at any ε."""
     for i in range(active.start, active.stop):

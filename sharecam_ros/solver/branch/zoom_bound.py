@@ -10,18 +10,22 @@ import math
 from sharecam_ros.solver.branch.active import Active, span, user
 from sharecam_ros.solver.branch.box import PAN, TILT, WIDTH, Bound, Box
 from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import ANY_ORDER, kernel
+from sharecam_ros.solver.kernel import ANY_ORDER, helper
 from sharecam_ros.solver.trapezoid import clamp
 
 __all__ = ["bound_zoom"]
 
+_RECIPROCALS = {"nnan", "nsz", "arcp"}  # Divisions by what a loop leaves alone become products.
 
-@kernel(fastmath=ANY_ORDER)
-def bound_zoom(columns: Floats, active: Active, box: Box, aspect: float) -> tuple[Bound, float]:
-    """The box's bound, and which of its two extreme widths looks better."""
+
+@helper(fastmath=ANY_ORDER, forceinline=False)
+def bound_zoom(
+    columns: Floats, active: Active, box: Box, aspect: float
+) -> tuple[Bound, float, float]:
+    """The box's bound, which of its two extreme widths looks better, and a hope for that one."""
     widths, heights = (box.narrow, box.wide), (box.narrow / aspect, box.wide / aspect)
     a = b = c = d = e = f = g = h = bulge = x_slack = y_slack = z_slack = 0.0
-    for i in span(active):
+    for i in span(active.start, active.stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, x_gain, x_excess = _length_plane(pan, width, widths, box.left, box.right)
         y0, y1, y_gain, y_excess = _length_plane(tilt, height, heights, box.bottom, box.top)
@@ -41,10 +45,11 @@ def bound_zoom(columns: Floats, active: Active, box: Box, aspect: float) -> tupl
     value = max(narrow, wide) + max(bulge - abs(wide - narrow), 0.0) ** 2 / (4 * bulge + 1e-300)
     axis = _loosest_axis(box, aspect, x_slack, y_slack, z_slack + bulge / 4)
     cut = math.sqrt(box.narrow * box.wide) if axis == WIDTH else math.inf
-    return Bound(value, axis, cut), box.narrow if narrow > wide else box.wide
+    hope = max(narrow, wide) - (x_slack + y_slack + z_slack) / 2
+    return Bound(value, axis, cut), box.narrow if narrow > wide else box.wide, hope
 
 
-@kernel(fastmath={"nnan", "nsz", "arcp"})
+@helper(fastmath=_RECIPROCALS)
 def _length_plane(
     centre: float, size: float, frame_sizes: tuple[float, float], low: float, high: float
 ) -> tuple[float, float, float, float]:
@@ -67,7 +72,7 @@ def _length_plane(
     return first, last, gain, excess
 
 
-@kernel(fastmath={"nnan", "nsz", "arcp"})
+@helper(fastmath=_RECIPROCALS)
 def _edge_line(start: float, length: float, half: float) -> tuple[float, float, float]:
     """The chord of clamp(t, -half, half) from `start` on: its first value, rise and excess."""
     first = clamp(start, -half, half)
@@ -76,7 +81,7 @@ def _edge_line(start: float, length: float, half: float) -> tuple[float, float, 
     return first, rise, rise * (1 - where) if (where > 0) & (where < 1) else 0.0
 
 
-@kernel(fastmath={"nnan", "nsz", "arcp"})
+@helper(fastmath=_RECIPROCALS)
 def _delta_line(
     area: float, weight: float, widths: tuple[float, float], aspect: float
 ) -> tuple[float, float, float]:
@@ -91,7 +96,7 @@ def _delta_line(
     return first + (first - last) * where, first - last, (first - last) * where
 
 
-@kernel
+@helper
 def _loosest_axis(box: Box, aspect: float, x_slack: float, y_slack: float, z_slack: float) -> int:
     """The frame's edges move with its centre and with its size: share their slack out."""
     across, up, growth = box.right - box.left, box.top - box.bottom, (box.wide - box.narrow) / 2

@@ -1,0 +1,161 @@
+"""Ceilings from a raster, with a proven error of second order.
+
+Interpolating the raster understates a user's shared length only where the frame's edge is in the
+same cell as the user's edge on that side, and then by at most a quarter of a cell. So a frame's
+sum is at most the interpolated one plus a term for the users' edges that lie along its own.
+
+No frame in a slab of widths shares more area than the widest, or has more δ than the narrowest.
+"""
+
+import math
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from sharecam_ros.solver.branch.box import Box, Point
+from sharecam_ros.solver.branch.ceilings import Ceilings
+from sharecam_ros.solver.branch.raster import Grid, Raster, rasterise
+from sharecam_ros.solver.crowd import Crowd
+from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
+
+__all__ = ["raster_ceilings"]
+
+
+class _Side(NamedTuple):
+    """Along one axis: the node under the frame's near edge in the first cell of centres, and the
+    frame's size in whole cells and a fraction."""
+
+    first: int
+    whole: int
+    fraction: float
+
+
+def raster_ceilings(
+    crowd: Crowd, box: Box, grid: Grid, narrow: Floats, wide: Floats
+) -> tuple[Ceilings, Point]:
+    """Ceilings for slabs of a box, and the frame that looks best, with an estimate of its sum."""
+    raster = rasterise(crowd, grid)
+    rows = int((box.top - box.bottom) / grid.tilt_step) + 2
+    columns = int((box.right - box.left) / grid.pan_step) + 2
+    cells, slabs = np.empty((len(wide), rows, columns)), np.empty((len(wide), 4))
+    slabs[:, 2], slabs[:, 3] = narrow, wide
+    ceilings = Ceilings(cells, np.empty(len(wide)), slabs, grid.pan_step, grid.tilt_step)
+    # A table's entry is a sum of this many rounded terms, each at most all weight over all cells.
+    terms = len(crowd.rectangles) + 2 * (grid.rows + grid.columns + grid.knots)
+    noise = (16 * terms * sys.float_info.epsilon + 1e-10) * raster.weight * grid.rows * grid.columns
+    scratch = np.empty((grid.rows + 2, grid.columns))
+    return ceilings, _fill(ceilings, raster, grid, box, noise, scratch)
+
+
+@kernel(_nrt=False)
+def _fill(
+    ceilings: Ceilings, raster: Raster, grid: Grid, box: Box, noise: float, scratch: Floats
+) -> Point:
+    cells, peaks, slabs, pan_step, tilt_step = ceilings
+    guess = Point(-math.inf, box.left, box.bottom, box.wide)
+    for k in range(len(peaks)):
+        least, size = slabs[k, 2] / pan_step, slabs[k, 3] / pan_step
+        x = _Side(int((box.left - grid.left) / pan_step - size / 2), int(size), size % 1)
+        y = _Side(int((box.bottom - grid.bottom) / tilt_step - size / 2), int(size), size % 1)
+        slabs[k, 0] = grid.left + (x.first + size / 2) * pan_step
+        slabs[k, 1] = grid.bottom + (y.first + size / 2) * tilt_step
+        integral = scratch[2:]
+        gain = _blend(raster.integrals, grid, least, integral)
+        value, row, column = _interpolate(integral, x, y, cells[k], scratch[0], scratch[1])
+        if value > guess.value:
+            pan, tilt = slabs[k, 0] + column * pan_step, slabs[k, 1] + row * tilt_step
+            guess = Point(value, pan, tilt, slabs[k, 3])
+        peaks[k] = _add_errors(integral, raster.edges, x, y, 1 / least**2, noise * gain, cells[k])
+    return guess
+
+
+@helper(fastmath=ANY_ORDER)
+def _blend(integrals: Floats, grid: Grid, size: float, integral: Floats) -> float:
+    """The integral for a δ no less than a frame of this size has. Returns the gain of noise.
+
+    Each δ is concave in 1 / area, so the line through two knots is above it outside those two.
+    """
+    place = (size - grid.first_knot) / grid.knot_step
+    near = min(max(int(place + 0.5), int(place > 1e-9)), grid.knots - 1)
+    other = near - 1 if near + 1e-9 < place and near > 0 else near + 1
+    near_delta = 1 / (grid.first_knot + near * grid.knot_step) ** 2
+    other_delta = 1 / (grid.first_knot + other * grid.knot_step) ** 2 if other < grid.knots else 0.0
+    beyond = abs((1 / size**2 - near_delta) / (near_delta - other_delta))
+    nearer, further = integrals[near], integrals[min(other, grid.knots - 1)]
+    against = beyond if other < grid.knots else 0.0
+    for row in range(grid.rows):
+        for column in range(grid.columns):
+            integral[row, column] = (1 + beyond) * nearer[row, column] - against * further[
+                row, column
+            ]
+    return (1 + beyond) * near_delta + beyond * other_delta
+
+
+@helper(fastmath=ANY_ORDER, forceinline=False)
+def _interpolate(
+    integral: Floats, x: _Side, y: _Side, cells: Floats, strip: Floats, line: Floats
+) -> tuple[float, int, int]:
+    """Fill in each cell's highest interpolated sum. Returns the best (sum, row, column) of a node.
+
+    That sum is bilinear until an edge of the frame crosses a grid line, which the near edges do at
+    the cell's borders and the far edges once in between. So it peaks at one of nine points.
+    """
+    rows, columns = cells.shape
+    far, best = strip[x.whole :], (-math.inf, 0, 0)
+    for half_row in range(2 * rows + 1):
+        row, between = half_row // 2, half_row % 2
+        low, high = y.first + row, y.first + row + y.whole
+        a, b = integral[low, x.first :], integral[low + 1, x.first :]
+        c, d = integral[high, x.first :], integral[high + 1, x.first :]
+        t_low, t_high = (1 - y.fraction, 1.0) if between else (0.0, y.fraction)
+        for j in range(columns + x.whole + 2):
+            strip[j] = c[j] + (d[j] - c[j]) * t_high - a[j] - (b[j] - a[j]) * t_low
+        highest = -math.inf
+        for j in range(columns):
+            first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
+            middle = far[j + 1] - strip[j + 1] + (strip[j + 1] - strip[j]) * x.fraction
+            last = far[j + 1] + (far[j + 2] - far[j + 1]) * x.fraction - strip[j + 1]
+            line[j], highest = max(first, middle, last), max(highest, first)
+        for j in range(columns if highest > best[0] and not between else 0):
+            first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
+            if first > best[0]:
+                best = (first, row, j)
+        for j in range(columns if half_row > 0 else 0):
+            cells[(half_row - 1) // 2, j] = max(cells[(half_row - 1) // 2, j], line[j])
+        for j in range(columns if row < rows and not between else 0):
+            cells[row, j] = line[j]
+    return best
+
+
+@helper(fastmath=ANY_ORDER, forceinline=False)
+def _add_errors(
+    integral: Floats, edges: Floats, x: _Side, y: _Side, delta: float, noise: float, cells: Floats
+) -> float:
+    """Turn interpolated sums into ceilings, given the most that δ can be. Returns the highest.
+
+    The integral over all cells that the frames touch is a bound too, and better for small frames.
+    """
+    rows, columns = cells.shape
+    near, far, beyond = x.first, x.first + x.whole, x.first + x.whole + 2
+    peak = 0.0
+    for row in range(rows):
+        low, high = y.first + row, y.first + row + y.whole
+        left0, left1 = edges[0, low, near:], edges[0, high + 2, near:]
+        right0, right1 = edges[1, low, far:], edges[1, high + 2, far:]
+        bottom0, bottom1 = edges[2, low, near:], edges[2, low, beyond:]
+        top0, top1 = edges[3, high, near:], edges[3, high, beyond:]
+        next0, next1 = edges[3, high + 1, near:], edges[3, high + 1, beyond:]
+        line = cells[row]
+        for j in range(columns):  # The far edges can be in either of two cells.
+            crossed = left1[j] - left0[j] + bottom1[j] - bottom0[j]
+            crossed += max(right1[j] - right0[j], right1[j + 1] - right0[j + 1])
+            crossed += max(top1[j] - top0[j], next1[j] - next0[j])
+            line[j] += delta * crossed / 4
+        a, b = integral[low, near:], integral[low, beyond:]
+        c, d = integral[high + 2, near:], integral[high + 2, beyond:]
+        for j in range(columns):
+            line[j] = min(line[j], a[j] - b[j] - c[j] + d[j]) + noise
+            peak = max(peak, line[j])
+    return peak

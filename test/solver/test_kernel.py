@@ -1,0 +1,73 @@
+"""Kernels in fresh processes: without Numba, with nowhere to cache, and after an upgrade."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sharecam_ros
+from sharecam_ros.solver import solve
+from support.awkward import CAMERA, awkward_crowd
+
+CALLEE = "from sharecam_ros.solver.kernel import helper\n@helper\ndef inner():\n    return {}\n"
+CALLER = """
+from sharecam_ros.solver.callee import inner
+from sharecam_ros.solver.kernel import kernel, on_first_compile
+@kernel
+def outer():
+    return inner()
+def main():
+    with on_first_compile(lambda: print("compiling")):
+        print(outer())
+"""
+
+
+def python(code, folder, **variables):
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "XDG"))}
+    environment["PYTHONPATH"] = os.pathsep.join(sys.path)
+    command = [sys.executable, "-B", "-c", code]
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        env=environment | variables,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_without_numba_it_warns_once_and_agrees(tmp_path):
+    code = """
+import sys
+sys.modules["numba"] = None
+from sharecam_ros import solve
+from support.awkward import CAMERA, awkward_crowd
+for users, method in (9, "exact"), (3, "continuous"), (450, "exact"):
+    print(solve(awkward_crowd("clustered", users), CAMERA, method, 1e-7).satisfaction)
+"""
+    done = python(code, tmp_path)
+    assert done.stderr.count("Warning:") == done.stderr.count("pip install numba") == 1
+    expected = [
+        solve(awkward_crowd("clustered", users), CAMERA, method, 1e-7).satisfaction
+        for users, method in ((9, "exact"), (3, "continuous"), (450, "exact"))
+    ]
+    assert list(map(float, done.stdout.split())) == pytest.approx(expected)
+
+
+def test_cache_needs_no_writable_home_and_follows_a_changed_callee(tmp_path):
+    source, ignored = Path(sharecam_ros.__file__).parent, shutil.ignore_patterns("__pycache__")
+    solver = shutil.copytree(source, tmp_path / "sharecam_ros", ignore=ignored) / "solver"
+    (solver / "caller.py").write_text(CALLER)
+    # A file in a folder's place stops even root from writing there.
+    (solver / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
+    for value, expected in ((1, ["compiling", "1"]), (1, ["1"]), (2, ["compiling", "2"])):
+        (solver / "callee.py").write_text(CALLEE.format(value))
+        done = python("from sharecam_ros.solver.caller import main; main()", tmp_path, **places)
+        assert done.stdout.split() == expected

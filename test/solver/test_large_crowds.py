@@ -1,0 +1,93 @@
+"""The paths that only larger crowds take: the search, the raster, merging and threads."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sharecam_ros.exceptions import WorkLimitError
+from sharecam_ros.solver import limits, solve
+from sharecam_ros.solver.branch.box import Box, Goal
+from sharecam_ros.solver.branch.raster_bound import raster_ceilings
+from sharecam_ros.solver.branch.screening import plan_raster
+from sharecam_ros.solver.crowd import Crowd
+from support import brute_force
+from support.awkward import CAMERA, KINDS, awkward_crowd
+
+CAMERAS = [
+    CAMERA,
+    replace(CAMERA, pan=(20, 20), tilt=(-5, 1), zoom_levels=3),
+    replace(CAMERA, width=(0.5, 90), aspect=0.6, zoom_levels=40),
+    replace(CAMERA, width=(2, 2)),
+]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("users", [150, 700])
+def test_search_agrees_with_sweep(kind, users):
+    for seed, camera in enumerate(CAMERAS):
+        rectangles = awkward_crowd(kind, users, seed)
+        weights = 10 ** np.random.default_rng(seed).uniform(-6, 6, users) if seed == 2 else None
+        best = solve(rectangles, camera, "sweep", weights=weights).satisfaction
+        flat = kind in ("tiling", "crossed strips")  # At every width, which is slow to prove.
+        epsilons = {"exact": 1e-9, "approx": 0.03, "continuous": 0.3 if flat else 0.01}
+        for method, epsilon in epsilons.items():
+            result = solve(rectangles, camera, method, epsilon, weights)
+            assert best <= result.upper_bound
+            assert result.upper_bound * (1 - epsilon - 1e-9) <= result.satisfaction
+
+
+@pytest.mark.parametrize("kind", ["clustered", "lattice", "near copies", "giants"])
+def test_continuous_bounds_a_fine_ladder_of_widths(kind):
+    rectangles = awkward_crowd(kind, 2000)
+    result = solve(rectangles, CAMERA, "continuous", 1e-4)
+    ladder = solve(rectangles, replace(CAMERA, zoom_levels=500))
+    assert ladder.satisfaction <= result.upper_bound <= result.satisfaction / (1 - 1.001e-4)
+
+
+def test_iou_after_a_raster():
+    rectangles = np.round(awkward_crowd("clustered", 600) / 4) * 4
+    camera = replace(CAMERA, zoom_levels=5)
+    result = solve(rectangles, camera, metric="iou")
+    assert result.satisfaction == pytest.approx(
+        brute_force.optimum(rectangles, camera, metric="iou"), rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("kind", ["scattered", "copies"])
+def test_crowd_on_two_threads_equals_its_distinct_requests(kind):
+    distinct = awkward_crowd(kind, 2500)
+    rng = np.random.default_rng(0)
+    choice, weights = rng.integers(2500, size=120_001), rng.random(120_001)
+    camera = replace(CAMERA, zoom_levels=4)
+    best = solve(distinct, camera, "sweep", weights=np.bincount(choice, weights, 2500))
+    result = solve(distinct[choice], camera, weights=weights)
+    assert result.satisfaction == pytest.approx(best.satisfaction, rel=1e-9)
+    assert result == solve(distinct[choice], camera, weights=weights)
+
+
+@pytest.mark.parametrize("kind", ["scattered", "copies", "slivers", "giants"])
+@pytest.mark.parametrize("levels", [0, 1, 7, 300])
+def test_no_frame_is_above_its_ceiling(kind, levels):
+    rectangles, rng = awkward_crowd(kind, 12), np.random.default_rng(1)
+    widths = np.linspace(47.5, 3, levels)[::-1]
+    box = Box(-100.0, 100.0, -30.0, 90.0, 47.5 if levels == 1 else 3.0, 47.5)
+    plan = plan_raster(20_000, box, Goal(widths, 4 / 3, False, 1.0))
+    (cells, _, slabs, pan_step, tilt_step), _ = raster_ceilings(
+        Crowd.of(rectangles, None), box, *plan
+    )
+    pans, tilts = rng.uniform(-100, 100, 200), rng.uniform(-30, 90, 120)
+    for slab, (left, bottom, narrow, wide) in zip(cells, slabs, strict=True):
+        width = rng.choice([narrow, wide, (narrow + wide) / 2])
+        rows, columns = (tilts - bottom) // tilt_step, (pans - left) // pan_step
+        ceilings = slab[np.ix_(rows.astype(int), columns.astype(int))]
+        truth = brute_force.score_grid(rectangles, pans, tilts, width, width * 0.75).T
+        assert (truth <= ceilings).all()
+
+
+def test_work_beyond_the_limit_is_refused(monkeypatch):
+    with pytest.raises(WorkLimitError, match="use method 'exact'"):
+        solve(awkward_crowd("scattered", 100_000), CAMERA, "sweep")
+    monkeypatch.setattr(limits, "MAX_SECONDS", 1e-4)
+    with pytest.raises(WorkLimitError, match="raise epsilon"):
+        solve(awkward_crowd("crossed strips", 300), CAMERA, "continuous", 1e-9)

@@ -9,7 +9,7 @@ from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import limits, sweep
 from sharecam_ros.solver.branch.active import new_stack
 from sharecam_ros.solver.branch.box import PAN, Box, Goal, Point, halves
-from sharecam_ros.solver.branch.screening import RASTER_USERS, Region, Screened, screen
+from sharecam_ros.solver.branch.screening import Region, Screened, screen
 from sharecam_ros.solver.branch.search import branch_and_bound
 from sharecam_ros.solver.crowd import side_by_side
 from sharecam_ros.solver.merge import merge_copies
@@ -18,7 +18,10 @@ from sharecam_ros.solver.problem import Answer, Problem
 __all__ = ["search", "warm_up"]
 
 _EXACT = 2e-10  # The ε of `exact`, and the least of any method: rounding is not far below.
+_HANDFUL = 64
+_COSTLY_ESTIMATE_USERS = 800  # Estimating the sweep's time means sorting.
 _THREADED_USERS = 30_000
+_RASTER_SECONDS = 1.2e-3  # A sweep that takes less than this is not worth avoiding.
 _SECONDS_PER_VISIT = 9e-9
 
 
@@ -29,15 +32,15 @@ def search(problem: Problem) -> Answer:
     epsilon = _EXACT if problem.method == "exact" else max(problem.epsilon, _EXACT)
     goal = Goal(levels, camera.aspect, problem.metric == "iou", 1 - epsilon)
     can_sweep = len(levels) > 0 and not goal.iou
-    if can_sweep and survey.servable < RASTER_USERS:
+    if can_sweep and survey.servable <= _HANDFUL:
         return sweep.sweep_levels(problem, levels)
 
     problem.crowd = merge_copies(problem.crowd) or problem.crowd  # The final score gains too.
-    screened = screen(problem.crowd, Box(*survey.pans, *survey.tilts, *camera.width), goal)
+    box = Box(*survey.pans, *survey.tilts, *camera.width)
     if can_sweep:
-        answer = _search_or_sweep(problem, goal, screened)
+        answer = _search_or_sweep(problem, box, goal)
     else:
-        answer = _search(problem, goal, screened, limits.MAX_SECONDS)
+        answer = _search(problem, goal, screen(problem.crowd, box, goal), limits.MAX_SECONDS)
     if answer is None:
         advice = "use method 'approx'" if problem.method == "exact" else "raise epsilon"
         raise WorkLimitError(
@@ -50,27 +53,35 @@ def search(problem: Problem) -> Answer:
 def warm_up(problem: Problem) -> None:
     """Reach every kernel: a small problem needs neither the raster nor the search."""
     sweep.level_seconds(problem, problem.camera.width[0])
-    search(problem)
-    crowd = np.random.default_rng(0).uniform(1, 2, (4 * RASTER_USERS, 4))
+    crowd = np.random.default_rng(0).uniform(1, 3, (_COSTLY_ESTIMATE_USERS, 4))
     search(replace(problem, rectangles=crowd, method="exact"))
+    sweep.search(problem)
 
 
-def _search_or_sweep(problem: Problem, goal: Goal, screened: Screened) -> Answer | None:
-    """Search for as long as the sweep would need, and then sweep.
+def _search_or_sweep(problem: Problem, box: Box, goal: Goal) -> Answer | None:
+    """Search for about half as long as the sweep would need, and then sweep.
 
     A fine tiling of requests is flat nearly everywhere, so that no bound rules anything out.
     """
-    least_seconds = sweep.SECONDS_PER_USER * problem.survey.servable * len(goal.levels) / 2
-    if answer := _search(problem, goal, screened, min(least_seconds, limits.MAX_SECONDS)):
+    users, levels = len(problem.crowd.rectangles), goal.levels
+    screened = None
+    if users >= _COSTLY_ESTIMATE_USERS:  # Try first with the least that any sweep would need.
+        screened = screen(problem.crowd, box, goal)
+        seconds = min(sweep.SECONDS_PER_USER * users * len(levels) / 2, limits.MAX_SECONDS)
+        if answer := _search(problem, goal, screened, seconds):
+            return answer
+    level_seconds = sweep.level_seconds(problem, box.wide)
+    if level_seconds * len(levels) < _RASTER_SECONDS:
+        return sweep.sweep_levels(problem, levels)
+    screened = screened or screen(problem.crowd, box, goal)
+    seconds = min(level_seconds * len(levels) / 2, limits.MAX_SECONDS)
+    if answer := _search(problem, goal, screened, seconds):
         return answer
-    narrow = min(box.narrow for box, _ in screened.regions)
-    wide = max(box.wide for box, _ in screened.regions)
-    widths = goal.levels[(narrow <= goal.levels) & (goal.levels <= wide)]
-    seconds = sweep.level_seconds(problem, wide) * len(widths)
-    more_seconds = min(seconds, limits.MAX_SECONDS) - least_seconds
-    if more_seconds > least_seconds and (answer := _search(problem, goal, screened, more_seconds)):
-        return answer
-    if seconds > limits.MAX_SECONDS:
+
+    narrow = min(region.box.narrow for region in screened.regions)
+    wide = max(region.box.wide for region in screened.regions)
+    widths = levels[(narrow <= levels) & (levels <= wide)]
+    if level_seconds * len(widths) > limits.MAX_SECONDS:
         return None
     frame, value = sweep.sweep_levels(problem, widths)
     if value < screened.best.value:

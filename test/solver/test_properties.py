@@ -55,9 +55,9 @@ def test_method_keeps_its_promise(method, metric, crowd, camera):
 def test_search_keeps_the_promise_without_the_sweep(method, raster, crowd, camera):
     """Crowds small enough for brute force would otherwise never reach the search or the raster."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exact, "RASTER_USERS", 0)
+        patch.setattr(exact, "_HANDFUL", 0)
         patch.setattr(sweep, "SECONDS_PER_USER", 10)
-        patch.setattr(screening, "RASTER_USERS", 0 if raster else 1000)
+        patch.setattr(screening, "_RASTER_USERS", 0 if raster else 1000)
         check_promise(method, "iom", crowd, camera)
 
 

@@ -15,9 +15,9 @@ from sharecam_ros.solver.flat_top import total_score
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.trapezoid import clamp
 
-__all__ = ["RASTER_USERS", "Region", "Screened", "plan_raster", "screen"]
+__all__ = ["Region", "Screened", "plan_raster", "screen"]
 
-RASTER_USERS = 100
+_RASTER_USERS = 64
 _MAX_KNOTS = 16
 _MAX_RASTERS = 12
 _MAX_REGIONS = 8
@@ -53,7 +53,7 @@ def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
     """Rasterise a box; then what is left of it, or of its halves, and so on."""
     users = len(crowd.rectangles)
     best, dismissed = Point(0.0, box.left, box.bottom, box.wide), 0.0
-    plan = plan_raster(users, box, goal) if users >= RASTER_USERS else None
+    plan = plan_raster(users, box, goal) if users >= _RASTER_USERS else None
     if plan is None:
         return Screened([Region(box, NO_CEILINGS)], best, dismissed)
     ceilings, best = _rasterise(crowd, box, goal, plan, best)
@@ -66,7 +66,7 @@ def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
         dismissed = max(dismissed, cut_off)
         if cells == 0:
             continue
-        costly = _search_cost(cells, plan) > 2 + 20_000 / users and rasters < _MAX_RASTERS
+        costly = _search_cost(cells, plan) > 2 + 6000 / users and rasters < _MAX_RASTERS
         finer = plan_raster(users, box, goal) if costly else None
         across, up = box.right - box.left, (box.top - box.bottom) * goal.aspect
         if finer and _coarseness(finer) < _FINER * _coarseness(plan):
@@ -94,7 +94,7 @@ def _rasterise(
 def plan_raster(users: int, box: Box, goal: Goal) -> _Plan | None:
     """The raster that costs about as much to work out as to fill, if it is of any use."""
     levels = goal.levels[(box.narrow <= goal.levels) & (goal.levels <= box.wide)]
-    entries = 800 * users**0.45
+    entries = 10_000 + 500 * users**0.45  # Fitted: finer grids fall out of the cache.
     if 0 < len(levels) <= _MAX_KNOTS:
         knot_step = (box.wide - box.narrow) / max(len(levels) - 1, 1)
         grid = _grid(box, goal.aspect, len(levels), knot_step, entries)

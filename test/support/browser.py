@@ -1,0 +1,118 @@
+"""Headless Chromium, and a visitor who uses the page as a person does."""
+
+import contextlib
+import os
+import re
+import shutil
+
+import pytest
+
+from support import wait_until
+
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
+DESKTOP = {"viewport": {"width": 1280, "height": 720}}
+PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touch": True}
+# The default camera's reach, and half of its widest frame all round, up to the zenith.
+PAN, TILT = (-123.75, 123.75), (-47.8125, 90)
+
+
+@contextlib.contextmanager
+def chromium():
+    missing = pytest.fail if os.environ.get("CI") else pytest.skip
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        missing("Playwright is not installed")
+    with sync_playwright() as playwright:
+        names = [
+            "chromium",
+            "chromium-browser",
+            "google-chrome",
+            playwright.chromium.executable_path,
+        ]
+        path = next(filter(None, map(shutil.which, names)), None)
+        if path is None:
+            missing("Chromium is not on PATH")
+        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+class Tab:
+    def __init__(self, browser, url, device=DESKTOP):
+        self.problems = []
+        self.page = browser.new_page(**device)
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("console", self._on_console)
+        self.page.goto(url)
+        self._devtools = self.page.context.new_cdp_session(self.page)
+
+    def _on_console(self, message):
+        if message.type in ("error", "warning"):
+            self.problems.append(message.text)
+
+    def expect(self, element_id, pattern):
+        """Wait until the element is visible and all its text matches."""
+        text = re.compile(f"^(?:{pattern})$")
+        self.page.locator(f"#{element_id}", has_text=text).wait_for()
+
+    def expect_request(self, pan, tilt, width, within=0.5):
+        def request():
+            text = self.page.text_content("#request").replace("−", "-")
+            return [float(number) for number in re.findall(r"-?[\d.]+", text)]
+
+        wanted = pytest.approx([pan, tilt, width], abs=within)
+        with contextlib.suppress(pytest.fail.Exception):
+            wait_until(lambda: request() == wanted, 10)
+        assert request() == wanted
+
+    def spot(self, window, across, down):
+        """The place on the screen that is these fractions across and down a window."""
+        box = self.page.locator(f"#{window}").bounding_box()
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    def at(self, pan, tilt):
+        across, down = (pan - PAN[0]) / (PAN[1] - PAN[0]), (TILT[1] - tilt) / (TILT[1] - TILT[0])
+        return self.spot("panorama", across, down)
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=3)
+        self.page.mouse.up()
+
+    def corners(self, pan, tilt, width):
+        half_width, half_height = width / 2, width * 3 / 8
+        top_left = self.at(pan - half_width, tilt + half_height)
+        return top_left, self.at(pan + half_width, tilt - half_height)
+
+    def draw(self, pan, tilt, width):
+        self.drag(*self.corners(pan, tilt, width))
+
+    def touch(self, *strokes):
+        """Move one finger for each (start, end), all at once."""
+        for kind, share in (("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)):
+            points = [
+                {"id": finger, "x": x0 + share * (x1 - x0), "y": y0 + share * (y1 - y0)}
+                for finger, ((x0, y0), (x1, y1)) in enumerate(strokes)
+            ]
+            self._devtools.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        self._devtools.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    def colour(self, window, spot):
+        """The mean red, green and blue of a canvas near a place on the screen."""
+        script = """(canvas, [x, y]) => {
+            const {left, top, width} = canvas.getBoundingClientRect();
+            const scale = canvas.width / width;
+            const context = new OffscreenCanvas(8, 8).getContext("2d");
+            context.drawImage(canvas, 4 - (x - left) * scale, 4 - (y - top) * scale);
+            return [...context.getImageData(0, 0, 8, 8).data];
+        }"""
+        values = self.page.locator(f"#{window}").evaluate(script, list(spot))
+        return [sum(values[channel::4]) / 64 for channel in range(3)]

@@ -1,11 +1,11 @@
 """`sharecam bench`: the paper's table 1, and then every method on up to a million users."""
 
 import argparse
-import sys
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from sharecam_ros.bench.series import SERIES, SIZES, Series
+from sharecam_ros.cli.common import note
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.extras import require
 
@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
     print((as_json if args.json else as_markdown)(plan, runs, machine))
     failures = broken_promises(plan, runs)
     for failure in failures:
-        print(f"sharecam: {failure}", file=sys.stderr)
+        note(failure)
     return 1 if failures else 0
 
 
@@ -114,7 +114,7 @@ def _measure_with_progress(plan: "Plan") -> "list[Run]":
     tqdm = require("tqdm", "bench").tqdm
     # `exact` gives the optimum that quality is measured against.
     for method in dict.fromkeys(["exact", *(series.method for series in plan.series)]):
-        warm_up(method, notify=lambda text: print(text, file=sys.stderr))
+        warm_up(method, notify=note)
     # Steps differ a millionfold in length, so the bar makes no guess at the time left.
     layout = "{desc:32}{bar} {n}/{total} [{elapsed}]"
     with tqdm(total=len(plan.series) * len(plan.sizes), bar_format=layout, leave=False) as bar:

@@ -71,3 +71,28 @@ def test_cache_needs_no_writable_home_and_follows_a_changed_callee(tmp_path):
         (solver / "callee.py").write_text(CALLEE.format(value))
         done = python("from sharecam_ros.solver.caller import main; main()", tmp_path, **places)
         assert done.stdout.split() == expected
+
+
+def test_warm_up_leaves_nothing_to_compile_even_in_a_forked_child(tmp_path):
+    code = """
+import gc, os
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from sharecam_ros.solver import solve, warm_up
+from support.awkward import CAMERA, awkward_crowd
+def versions():
+    kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
+    return sum(len(each.signatures) for each in kernels)
+warm_up()
+before, large = versions(), awkward_crowd("clustered", 100_000)
+expected = solve(large, CAMERA)
+if os.fork() == 0:
+    for crowd in awkward_crowd("tiling", 900), np.ones((3, 4), int), large[::50].astype("f4"):
+        solve(crowd, CAMERA, weights=[1e100] * len(crowd))
+        solve(crowd, CAMERA, "continuous", 0.5)
+        solve(crowd[:30], CAMERA, metric="iou")
+    print(before > 0, versions() - before, solve(large, CAMERA) == expected)
+else:
+    os.wait()
+"""
+    assert python(code, tmp_path).stdout.split() == ["True", "0", "True"]

@@ -35,6 +35,32 @@ class Verdict(NamedTuple):
     difference: Difference | None
 
 
+class _Opening:
+    """Tells from a bag's first messages whether the node may have heard inputs before them."""
+
+    def __init__(self, start_ns: int, slack_ns: int) -> None:
+        self._start_ns, self._slack_ns = start_ns, slack_ns
+        self._inputs = self._early_inputs = 0
+        self._first_command: Message | None = None
+        self._command_came_first = False
+
+    def note(self, message: Message) -> None:
+        if message.role != COMMAND:
+            self._inputs += 1
+            self._early_inputs += message.time_ns < self._start_ns + self._slack_ns
+        elif self._first_command is None:
+            self._first_command, self._command_came_first = message, not self._inputs
+
+    @property
+    def may_be_late(self) -> bool:
+        if (first := self._first_command) is None:
+            return False
+        stamp_ns = first.value.stamp_ns
+        # A command that took no time to arrive was written by a replay, which misses nothing.
+        in_full_flow = self._early_inputs > 1 and stamp_ns != first.time_ns
+        return self._command_came_first or 0 < stamp_ns < self._start_ns or in_full_flow
+
+
 class Checker:
     """Checks one recording, holding only a moment of it at a time."""
 
@@ -50,7 +76,7 @@ class Checker:
         # near ties may fall either way, by about what a weight gains between two solves.
         gain = settings.fairness * (self._follower.period_ns + tolerance.time_ns / 10) / 1e9
         self._tie_margin = min(gain, _MAX_TIE_MARGIN) if settings.method != QUEUE else 0.0
-        self._joined_late = False
+        self._opening = _Opening(start_ns, tolerance.time_ns)
         self._matched = self._skipped = 0
         self._first_skipped: Difference | None = None
 
@@ -64,21 +90,18 @@ class Checker:
     def _first_difference(self, messages: Iterable[Message], end_ns: int) -> Difference | None:
         slack_ns, patience_ns = self._tolerance.time_ns, self._follower.patience_ns
         goals: deque[Goal] = deque()
-        last_goal_ns, heard_input, heard_command = self._start_ns, False, False
+        last_goal_ns = self._start_ns
         for message in messages:
             time_ns = message.time_ns
             # A goal waits until every input that could bear on it has been read.
             while goals and goals[0].time_ns + 2 * slack_ns < time_ns:
                 if difference := self._pursue(goals.popleft()):
                     return difference
+            self._opening.note(message)
             if message.role == COMMAND:
-                if not heard_command:
-                    heard_command, old = True, 0 < message.value.stamp_ns < self._start_ns
-                    self._joined_late = old or not heard_input
                 goals.append(Goal(time_ns, pose_of(message), time_ns + slack_ns))
                 last_goal_ns = time_ns
                 continue
-            heard_input = True
             for follower in (self._follower, *(before for before, _ in self._past)):
                 follower.unheard.append(message)
             if time_ns - last_goal_ns > patience_ns:
@@ -89,7 +112,7 @@ class Checker:
 
     def _pursue(self, goal: Goal) -> Difference | None:
         # A node that ran before the recorder knows sources that the bag has not heard yet.
-        settling = self._joined_late and not self._follower.agreed
+        settling = self._opening.may_be_late and not self._follower.agreed
         settling &= goal.time_ns < self._start_ns + _SETTLING_NS
         goal = goal._replace(judged_from_ns=goal.time_ns + 1 if settling else self._judged_from_ns)
         before = self._follower.fork()

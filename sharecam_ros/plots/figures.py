@@ -26,4 +26,4 @@ def figure_output(path: str | Path, overwrite: bool = False) -> Iterator["Figure
     figure = require("matplotlib.figure", "plot").Figure(figsize=(10, 6), layout="constrained")
     with new_output(path, overwrite) as draft:
         yield figure
-        figure.savefig(draft, format=file_format, dpi=130, bbox_inches="tight")
+        figure.savefig(draft, format=file_format, dpi=130, bbox_inches="tight", pad_inches=0.3)

@@ -133,6 +133,13 @@ def test_a_recording_may_begin_while_the_node_runs():
     assert check([earlier, *inputs[:2]], max_pan=0.9).difference is not None
 
 
+def test_a_recording_may_begin_between_an_input_and_its_command():
+    votes, commands = steps(10, interval=0.1)
+    for_a_missed_vote = command(1.005, -0.01, stamp=1.004)
+    assert check([*votes, for_a_missed_vote, *commands]) == (10, 1, None)
+    assert check([*votes, command(1.005, -0.01), *commands]).difference is not None
+
+
 def test_a_late_start_does_not_excuse_all_up_to_a_chance_match():
     votes, commands = steps(8)
     wrong = [command(0.5, 0.7), *(command(1.01 + k, 0.5 + k / 100) for k in range(7))]

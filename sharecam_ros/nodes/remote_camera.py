@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.time import Time
-from sensor_msgs.msg import CompressedImage, Image
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.pinhole import Pose
@@ -29,6 +29,7 @@ _LONGEST_MOVE_SEC = 400.0  # End to end at the slowest speed.
 _ARRIVED_RAD = math.radians(0.2)
 _ARRIVED_ZOOM = 0.1  # The lens's table may end a little short of the solver's range.
 _SAME_CLOCK_SEC = 5.0
+_WIDEST_ASPECT = 4.0
 
 
 class RemoteCamera(Node):
@@ -43,10 +44,12 @@ class RemoteCamera(Node):
         self._limits: CameraLimits | None = None
         self._state: PtzState | None = None
         self._image: CompressedImage | Image | None = None
+        self._aspect: float | None = None
         self._target: Pose | None = None
         self._override = publisher(self, PtzCommand, "ptz_override")
         subscription(self, CameraLimits, "camera_limits", self._on_limits)
         subscription(self, PtzState, "ptz_state", self._on_state, 1)
+        subscription(self, CameraInfo, "camera_info", self._on_info, qos_profile_sensor_data)
         steady_timer(self, _RESEND_SEC, self._send_target)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
@@ -67,7 +70,7 @@ class RemoteCamera(Node):
         raise InputError("; ".join(self._missing()))
 
     def shoot(self, target: Pose) -> tuple[NDArray[np.uint8], Pose]:
-        """Aim the head, and return a picture taken at rest there, with the measured pose."""
+        """Aim the head, and return a picture of square pixels taken at rest there, and its pose."""
         self._target = target
         self._send_target()
         give_up = time.monotonic() + _LONGEST_MOVE_SEC
@@ -78,7 +81,7 @@ class RemoteCamera(Node):
             image = self._next_image(before)
             after = self._next_state()
             if _pose(after) == _pose(before) and _rests_at(after, target):
-                return _decode(image), _pose(after)
+                return _decode(image, self._aspect), _pose(after)
         raise InputError("the head never keeps still: is someone else publishing ptz_override?")
 
     def _watch(self, message_type: type, topic: str) -> None:
@@ -159,6 +162,13 @@ class RemoteCamera(Node):
     def _on_state(self, state: PtzState) -> None:
         self._state = state
 
+    def _on_info(self, info: CameraInfo) -> None:
+        fx, fy = float(info.k[0]), float(info.k[4])
+        across, down = info.width * fy, info.height * fx
+        # A capture card's own node publishes zeros until it is calibrated.
+        if 0 < down / _WIDEST_ASPECT < across < down * _WIDEST_ASPECT:
+            self._aspect = across / down
+
     def _on_image(self, image: CompressedImage | Image) -> None:
         self._image = image
 
@@ -180,10 +190,14 @@ def _stamp_sec(message: PtzState | CompressedImage | Image) -> float:
     return Time.from_msg(message.header.stamp).nanoseconds / 1e9
 
 
-def _decode(image: CompressedImage | Image) -> NDArray[np.uint8]:
+def _decode(image: CompressedImage | Image, aspect: float | None) -> NDArray[np.uint8]:
+    """`aspect` is the shape of the view, which a card may give as 720 × 480 although it is 4:3."""
     if isinstance(image, CompressedImage):
-        return np.asarray(decode_compressed(image.data))
-    picture = decode_raw(image.data, image.width, image.height, image.step, image.encoding)
+        picture = decode_compressed(image.data)
+    else:
+        picture = decode_raw(image.data, image.width, image.height, image.step, image.encoding)
+    if aspect:
+        picture = picture.resize((picture.width, max(1, round(picture.width / aspect))))
     return np.asarray(picture.convert("RGB"))
 
 

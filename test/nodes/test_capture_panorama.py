@@ -1,10 +1,13 @@
+import io
 import math
 
 import numpy as np
 import pytest
 from PIL import Image
+from sensor_msgs.msg import CompressedImage
 
 from sharecam_ros.imaging.panorama import load_panorama, save_panorama
+from sharecam_ros.imaging.video import encode_jpeg
 from sharecam_ros.msg import PtzState, UserRectangle, UserRectangleArray
 from support import outside_data, wait_until
 from support.pictures import difference, painted, painted_error
@@ -64,6 +67,25 @@ def test_a_photo_is_recaptured_from_raw_best_effort_video(ros, tmp_path):
 
     assert error(0) < 5
     assert error(0) < min(error(-0.3), error(0.3))
+
+
+def test_video_whose_pixels_are_not_square_is_placed_truly(ros, tmp_path):
+    save_panorama(painted(), tmp_path / "scene.png")
+    start_camera(ros, tmp_path, tmp_path / "scene.png", image_width=320)
+    frames = ros.listen(CompressedImage, "image_raw/compressed")
+    card = ros.publisher(CompressedImage, "card")
+    options = "--pan", 0, 0, "--tilt", 0, 0, "--settle", 0
+    process = capture(ros, tmp_path / "out.png", *options, remap=["image_raw/compressed:=card"])
+
+    def relay_as_an_ntsc_card_would():
+        for frame in frames[-1:]:
+            picture = Image.open(io.BytesIO(frame.data)).resize((360, 240))
+            card.publish(CompressedImage(header=frame.header, data=encode_jpeg(picture)))
+        return process.poll() is not None
+
+    wait_until(relay_as_an_ntsc_card_would, 120)
+    assert process.returncode == 0, process.output
+    assert painted_error(load_panorama(tmp_path / "out.png")).mean() < 2
 
 
 def test_what_stops_a_capture_is_named_and_nothing_is_written(ros, tmp_path):

@@ -85,6 +85,7 @@ class Unit:
         self._stopped_at_sec = -math.inf
         self._pedestal_command: bytes | None = None
         self._zoom_command: bytes | None = None
+        self._power_command: bytes | None = None
         self._command = b""
         self._halt()
         self._reset_settings()
@@ -111,6 +112,9 @@ class Unit:
         if self._zoom_command and not self.zoom.moving:
             finished.append(self._zoom_command)
             self._zoom_command = None
+        if self._power_command and self._on_at_sec is None:
+            finished.append(self._power_command)
+            self._power_command = None
         return finished if self._notices_on else []
 
     def execute(self, op: int, parameters: bytes) -> str:
@@ -200,6 +204,7 @@ class Unit:
 
     def _set_power(self, on: str) -> None:
         _refuse_if(self._on_at_sec is not None, BUSY)
+        self._power_command = self._command
         if on == "0":
             self.switch_off()
         elif not self.on:

@@ -105,6 +105,14 @@ def test_only_a_finished_move_is_announced():
     assert camera.wait(5) == b"\xfa00\x00\xb30100\xef"
 
 
+def test_switching_off_and_on_is_announced():
+    camera = running()
+    camera("94 1", "A0 0")
+    assert camera.wait(0) == b"\xfa00\x00\xa00\xef"
+    camera("A0 1")
+    assert [camera.wait(3), camera.wait(1)] == [b"", b"\xfa00\x00\xa01\xef"]
+
+
 def test_a_cascade_is_numbered_from_the_host_outward():
     camera = Camera(units=3)
     assert camera.frame("86", device=1) == b""

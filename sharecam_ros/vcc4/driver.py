@@ -48,7 +48,7 @@ class Driver:
         self._state = State(Phase.STARTING, f"looking for a camera on {settings.port}")
         self._measured_sec = -math.inf
         self._counts = Counter(dict.fromkeys(_COUNTERS, 0))
-        self._met_camera = False
+        self._holds_camera = False
         self._lock = threading.Lock()
         self._changed, self._closing = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="vcc4-driver", daemon=True)
@@ -133,6 +133,9 @@ class Driver:
                 logging.getLogger(__name__).exception("the VC-C4 driver starts again")
                 self._report(Phase.FAULT, f"internal error: {error!r}")
                 self._closing.wait(_FAULT_RETRY_SEC)
+        if self._holds_camera:  # The port was shut when the end came, but may be back by now.
+            with contextlib.suppress(PortError, Interrupted):
+                self._use_port()
         self._report(Phase.NO_PORT, "the driver is closed")
 
     def _use_port(self) -> None:
@@ -143,14 +146,15 @@ class Driver:
                 while True:
                     self._use_camera(link)
             finally:
-                if self._closing.is_set() and self._met_camera:
+                if self._closing.is_set() and self._holds_camera:
                     link.part(commands.STOP, commands.STOP_ZOOM, commands.LOCAL_MODE)
+                    self._holds_camera = False
 
     def _use_camera(self, link: Link) -> None:
         """Start the camera and follow commands, until it has to be started again."""
         try:
             find_camera(link)
-            self._met_camera = True
+            self._holds_camera = True
             wake(link, lambda: self._wishes.on, self._report)
             self._follow(link)
         except (PortError, Silence):

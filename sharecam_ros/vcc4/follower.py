@@ -22,6 +22,7 @@ _ZOOM_TRAVEL_SEC = 2.0  # A guess, used only to weigh a stop against a detour.
 _ZOOM_TOLERANCE = 0.05  # By the manual, the reading may be this far off.
 _HFOV_SLACK_RAD = 1e-3  # Limits typed with a few decimals are not worth a warning.
 _OVERRUN_STEPS = 8
+_MOST_BETWEEN_POSES = 2  # Exchanges. At 9600 baud, every third one makes over 10 poses a second.
 _NEEDS_WAKING = Status.LOCAL | Status.OFF | Status.UNINITIALISED
 # In motion and at rest. At rest the line is half idle, so a new command seldom has to wait for it.
 # The status is first, since reading the pose of an uninitialised head would set it moving.
@@ -47,9 +48,7 @@ class Follower:
         self._table = settings.zoom_table()
         self.identity = unit = read_identity(link)
         link.ask(commands.set_pan_range(*unit.pan))
-        link.ask(
-            commands.set_tilt_range(*unit.tilt)
-        )  # An upright unit starts with only 30 degrees.
+        link.ask(commands.set_tilt_range(*unit.tilt))  # An upright unit starts with only 30°.
         self._head = Tracker((0, 0), _speeds(settings), tolerance=1)
         self._lens = Tracker(
             (0,), (unit.zoom_max / _ZOOM_TRAVEL_SEC,), round(unit.zoom_max * _ZOOM_TOLERANCE)
@@ -62,6 +61,7 @@ class Follower:
         self.measured_sec = -math.inf
         self._clamping = self._refusal = ""
         self._was_busy = False
+        self._since_pose = 0
         self._applied: tuple[Command, ...] = ()
         self.configure(settings)
         self._polled_sec = dict.fromkeys(_POLL_PERIODS_SEC, time.monotonic())
@@ -87,6 +87,8 @@ class Follower:
         for drive in self._drives:
             if drive.tracker.gave_up:
                 return self._refusal or f"the {drive.name} drive does not reach its target"
+            if drive.tracker.unheard:
+                return f"{drive.name} commands get lost: check the cable"
         return self._clamping
 
     def configure(self, settings: DriverSettings) -> None:
@@ -134,11 +136,15 @@ class Follower:
         may_drive, self._was_busy = not self._was_busy, False
         for drive in self._drives:
             if may_drive and (action := drive.tracker.decide(now_sec, self._min_interval_sec)):
+                self._since_pose += 1
                 self._drive(drive, action)
                 return 0.0
         poll = min(self._polled_sec, key=self._due_sec)
         if may_drive and self._due_sec(poll) > now_sec:
             return self._due_sec(poll) - now_sec
+        if self._since_pose >= _MOST_BETWEEN_POSES:
+            poll = commands.READ_POSE
+        self._since_pose = 0 if poll is commands.READ_POSE else self._since_pose + 1
         self._polled_sec[poll] = now_sec
         try:
             if (data := self._link.attempt(poll)) is not None:

@@ -34,11 +34,16 @@ class Tracker:
         self._goal: Steps | None = None
         self._started_sec = self._stopped_sec = -math.inf
         self._halting = self._confirmed = False
-        self._tries = 0
+        self._tries = self._unanswered = 0
 
     @property
     def gave_up(self) -> bool:
         return self._tries >= _TRIES and not self.moving and not self._arrived()
+
+    @property
+    def unheard(self) -> bool:
+        """Whether one move after another seems not to have reached the camera."""
+        return self._unanswered >= _TRIES and not self._arrived()
 
     def aim(self, target: Steps | None) -> None:
         if target != self.target:
@@ -65,7 +70,9 @@ class Tracker:
     def started(self, now_sec: float, confirmed: bool = True) -> None:
         self._goal, self._started_sec, self._stopped_sec = self.target, now_sec, -math.inf
         self.moving, self._confirmed = True, confirmed
-        self._tries += 1
+        # A move that may never have run is no sign of an obstacle, and no reason to give up.
+        self._tries += confirmed
+        self._unanswered = 0 if confirmed else self._unanswered + 1
 
     def stopped(self, now_sec: float) -> None:
         self._goal, self._stopped_sec, self._halting = None, now_sec, False

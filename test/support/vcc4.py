@@ -9,6 +9,7 @@ from support import wait_until
 
 STEP_RAD = math.radians(0.1125)
 GO_TO, ZOOM_TO, STOP, STOP_ZOOM, INITIALISE, CONTROL = 0x62, 0xB3, 0x53, 0xA2, 0x58, 0x90
+READ_POSE = 0x63
 QUICK = {"power_on_sec": 0.2, "initialise_sec": 0.2, "zoom_sec": 0.3}
 
 

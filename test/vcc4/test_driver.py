@@ -16,6 +16,7 @@ from support import wait_until
 from support.vcc4 import (
     GO_TO,
     INITIALISE,
+    READ_POSE,
     STEP_RAD,
     STOP,
     STOP_ZOOM,
@@ -96,6 +97,21 @@ def test_a_target_that_keeps_changing_is_followed_meanwhile(start_camera, start_
         if camera.view()[0] > 0.75:
             break
     assert camera.view()[0] > 0.75 and len(camera.sent(GO_TO)) <= 2
+
+
+def test_the_pose_keeps_its_share_of_a_full_line(start_camera, start_driver):
+    camera, driver = start_camera(baud=9600), start_driver(baud=9600)
+    wait_until(lambda: driver.state.ready)
+    camera.exchanges.clear()
+    for tick in range(900):
+        driver.point(0.007 * tick, 0, 0.8 - 0.002 * tick)
+        time.sleep(1 / 30)
+        if len(camera.exchanges) > 80:
+            break
+    # The line has room for about 31 exchanges a second, so only a move may put off every third.
+    between_poses = bytes(exchange.op for exchange in camera.exchanges).split(bytes([READ_POSE]))
+    assert {op for ops in between_poses for op in ops[2:]} <= {GO_TO, ZOOM_TO, STOP, STOP_ZOOM}
+    assert len(camera.sent(GO_TO)) > 3 and len(camera.sent(ZOOM_TO)) > 3
 
 
 def test_settings_change_while_it_runs(start_camera, start_driver):

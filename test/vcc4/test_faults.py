@@ -3,6 +3,7 @@
 Each scenario is mostly waiting, so all run at once, each on its own pseudo-terminal.
 """
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -155,6 +156,30 @@ def closing_stops_the_head_even_if_no_answer_comes(camera, _):
             camera.inject("no_rts")
         wait_until(lambda: camera.sent(CONTROL)[-1].parameters == "1")
         assert camera.sent(STOP) and camera.view() == camera.view()
+
+
+@scenario
+def closing_just_after_a_replug_hands_the_camera_back(camera, driver):
+    with camera:
+        with driver:
+            go(driver, camera, FIRST)
+            camera.inject("unplug")
+            complains(driver, "plugged in")
+            camera.clear_faults()
+            wait_until(lambda: os.path.exists(camera.port))
+        assert [exchange.parameters for exchange in camera.sent(CONTROL)] == ["0", "1"]
+
+
+@scenario
+def moves_that_never_reach_the_camera_are_sent_until_they_do(camera, driver):
+    answer = camera._chain.answer
+    camera._chain.answer = lambda frame, error: answer(b"" if frame[4] == GO_TO else frame, error)
+    with camera, driver:
+        driver.point(*FIRST)
+        wait_until(lambda: "check the cable" in driver.state.warning)
+        camera._chain.answer = answer
+        arrive(driver, camera, FIRST)
+        assert not driver.state.warning
 
 
 @scenario

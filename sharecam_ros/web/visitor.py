@@ -81,6 +81,8 @@ class Visitor:
         async def say_goodbye() -> None:
             if refusal:
                 await self._websocket.send_str(refusal.encode())
+                # Closing on unread input resets the connection, which would lose the answer.
+                await asyncio.sleep(_CLOSE_TIMEOUT_SEC / 2)
             await self._websocket.close(code=code, message=str(refusal or "").encode())
 
         self._writer.cancel()

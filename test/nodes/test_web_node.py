@@ -50,7 +50,7 @@ async def test_a_gateway_follows_the_solver_s_limits_and_says_when_it_has_gone(r
     _, url = start_web(ros)
     solver.wait_for("Ready", 300)
     async with connect(url) as client:
-        await client.request(90)
+        await client.request(90, width=47.5)  # A zoom level, so the optimum is one point.
         await client.expect("limits", lambda limits: limits["pan"][1] == 28.64789)
         await client.expect("state", frame_at(28.65))
         await asyncio.to_thread(solver.stop)

@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import contextlib
 import io
 import logging
 import math
@@ -167,8 +168,9 @@ async def test_a_huge_message_or_a_flood_ends_only_that_connection(serve):
         await site.votes(0, 1, 2)
         await big.websocket.send_str("x" * 20_000)
         assert await big.close_code() == 1009
-        for _ in range(1000):
-            await fast.request(2)
+        with contextlib.suppress(ConnectionError):  # It may be shown out before it has finished.
+            for _ in range(1000):
+                await fast.request(2)
         assert await fast.close_code() == 1008
         assert fast.errors[-1]["code"] == "too_fast"
         await calm.request(5)

@@ -27,9 +27,9 @@ def install_python_packages(workspace: Workspace) -> None:
     install_build_tools(python)
     # A killed pip can leave half a package behind, so start again, from its cache of downloads.
     if not usable or not packages.path.exists():
-        _remove(venv, base)
+        packages.path.unlink(missing_ok=True)  # First, so that an interruption comes back here.
+        _empty(venv, base)
         system = ["--system-site-packages"] if workspace.underlay else []
-        venv.mkdir(parents=True)
         base.write()
         run_step("creating a virtual environment", [python, "-m", "venv", *system, venv])
     packages.path.unlink(missing_ok=True)
@@ -46,16 +46,21 @@ def install_python_packages(workspace: Workspace) -> None:
     packages.write()
 
 
-def _remove(venv: Path, base: Stamp) -> None:
-    if venv.exists() and any(venv.iterdir()) and not base.path.exists():
+def _empty(venv: Path, base: Stamp) -> None:
+    """The stamp stays, so that a folder that was half emptied is still known to be ours."""
+    if any(venv.iterdir()) and not base.path.exists():
         raise SetupError(f"{venv} was not made by this script. Remove it, or choose another.")
-    shutil.rmtree(venv, ignore_errors=True)
+    for path in set(venv.iterdir()) - {base.path}:
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
 
 
 def _python_of(workspace: Workspace) -> Path:
     """The interpreter to build on: a sourced ROS 2 works with one version only."""
     if not workspace.underlay:
-        return Path(sys.executable)
+        return Path(sys.executable).resolve()  # Not a link in the environment that is replaced.
     for python in (sys.executable, "/usr/bin/python3"):
         if subprocess.run([python, "-c", "import rclpy"], capture_output=True).returncode == 0:
             return Path(python)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import fcntl
 import hashlib
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 PROGRESS_PERIOD_SEC = 5
@@ -35,6 +38,33 @@ def say(text: str) -> None:
     print(f"[set-up] {text}", file=sys.stderr, flush=True)
 
 
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other set-ups out of a folder. Steps inherit the lock, in case they outlive this one."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = os.open(folder, os.O_RDONLY)
+    try:
+        os.set_inheritable(lock, True)
+        start, told = time.monotonic(), False
+        while not _try_lock(lock):
+            if not told and time.monotonic() - start > 1:
+                say(f"waiting for another set-up to finish with {folder}")
+                told = True
+            time.sleep(0.02)
+        yield
+        fcntl.flock(lock, fcntl.LOCK_UN)  # Even if a step has started a daemon.
+    finally:
+        os.close(lock)
+
+
+def _try_lock(lock: int) -> bool:
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
 def run_step(title: str, command: Sequence[object], env: Mapping[str, str] | None = None) -> None:
     """Run a command, showing its latest line now and then, and its last lines if it fails."""
     say(title)
@@ -45,11 +75,16 @@ def run_step(title: str, command: Sequence[object], env: Mapping[str, str] | Non
             return Path(log.name).read_text(errors="replace").strip().splitlines()[-count:]
 
         arguments = [str(word) for word in command]
-        with subprocess.Popen(arguments, stdout=log, stderr=log, env=env) as process:
+        process = subprocess.Popen(
+            arguments, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env, close_fds=False
+        )
+        try:
             while process.poll() is None:
                 try:
                     process.wait(PROGRESS_PERIOD_SEC)
                 except subprocess.TimeoutExpired:
                     say(f"  {time.monotonic() - start:3.0f} s  {''.join(last_lines(1))[:70]}")
+        finally:
+            process.terminate()  # It is still running only if this was interrupted.
         if process.returncode:
             raise SetupError("\n".join([title, *last_lines(40)]))

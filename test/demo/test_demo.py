@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from support import wait_until
+from support.processes import is_gone
 
 DEMO = (sys.executable, "-m", "sharecam_ros.nodes.demo", "--web-port", "0")
 
@@ -25,13 +26,6 @@ def start_demo(ros, tmp_path):
         return demo, psutil.Process(demo.pid).children()
 
     return start
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_a_file_steers_the_camera(start_demo, tmp_path):

@@ -11,6 +11,8 @@ from sharecam_ros.control.sources import Sources
 
 __all__ = ["Controller", "Round", "Step"]
 
+_FIRST_TICK_NS = nanoseconds(1)  # How far a player's first /clock can be from its first message.
+
 
 class Round(NamedTuple):
     """A solve that is due, with all that it needs."""
@@ -49,6 +51,7 @@ class Controller:
         self._begun_ns: int | None = None
         self._review_ns: int | None = None
         self._changed = True
+        self._heard = False
 
     @property
     def in_control(self) -> str:
@@ -71,7 +74,7 @@ class Controller:
             self._arrived_this_tick[array.source] = array
         else:
             self._arrived_this_tick.pop(array.source, None)
-        self._changed = True
+        self._changed = self._heard = True
 
     def override(self, pose: Pose, now_ns: int) -> None:
         """Raises InputError for a pose that is not finite."""
@@ -101,7 +104,9 @@ class Controller:
         self._advance(now_ns)
         if not self._changed or (now_ns < self._next_solve_ns() and not ignore_rate):
             return None
-        self._changed, self._begun_ns, self._review_ns = False, now_ns, None
+        self._changed, self._review_ns = False, None
+        # Saying that all is forgotten must not delay a lap's first array: the first lap's did not.
+        self._begun_ns = now_ns if self._heard else None
         return Round(self._crowd, dict(self._sources.arrays), self.settings, now_ns)
 
     def finish(self, finished: Round, decision: Decision) -> bool:
@@ -110,7 +115,8 @@ class Controller:
             return False
         self._review_ns = decision.review_ns
         frame = decision.frame if decision.satisfaction > 0 or decision.refusal else None
-        self._arbiter.crowd = Pose(*frame[:3]) if frame else None
+        # The limits may have been narrowed since the frame was chosen.
+        self._arbiter.crowd = Pose(*self.settings.camera.frame(*frame[:3])[:3]) if frame else None
         return True
 
     def command(self, now_ns: int) -> Pose | None:
@@ -141,9 +147,15 @@ class Controller:
         if before_ns is None or before_ns == now_ns:
             return
         latest, self._arrived_this_tick = self._arrived_this_tick, {}
+        # A lap's first messages can overtake its /clock. Their stamps give them away.
+        early = []
         if now_ns < before_ns:
             self._forget()
-            # A looped bag's first messages can overtake its /clock. Their stamps give them away.
-            for array in latest.values():
-                if 0 < array.stamp_ns < (now_ns + before_ns) / 2:
-                    self._sources.update(array, now_ns)
+            early = [a for a in latest.values() if 0 < a.stamp_ns < (now_ns + before_ns) / 2]
+        elif before_ns == 0 and now_ns > _FIRST_TICK_NS:
+            early = [a for a in latest.values() if abs(a.stamp_ns - now_ns) < _FIRST_TICK_NS]
+            if early:  # Nobody has waited since 1970.
+                self._crowd, self._changed = Crowd(), True
+        for array in early:
+            self._sources.update(array, now_ns)
+            self._heard = True

@@ -70,7 +70,7 @@ class Crowd:
         review_ns, refusal = None, ""
         if queueing:
             result = self._unsolved(self._queue.frame(roster, settings, now_ns), settings)
-            review_ns = self._queue.slot_end_ns(settings)
+            review_ns, self._frame_terms = self._queue.slot_end_ns(settings), None
         else:
             self._queue.holder = None
             try:

@@ -159,6 +159,31 @@ def test_each_lap_of_the_clock_gives_the_same_commands(settings):
     assert laps[0] == laps[1] != []
 
 
+def test_forgetting_does_not_use_up_the_next_laps_first_solve():
+    run, laps = Run(max_rate=1), []
+    for _ in range(2):
+        run.moves = []
+        run.until(100)
+        for time, pan in [(100.1, -1), (100.5, 1)]:
+            run.until(time)
+            run.send("a", pan)
+        run.until(105)
+        laps.append(run.moves)
+    assert laps == [[(100.1, -1), (101.1, 1)]] * 2
+
+
+def test_a_message_that_overtakes_the_first_tick_lives_from_that_tick():
+    run = Run(fairness=0.25)
+    run.send("bag", -1, -1, -1, 1, lifetime=11, stamp=1000)
+    run.send("unstamped", 0, lifetime=11)
+    run.now_ns = 1000 * SECOND
+    run.until(1010)
+    assert list(run.decisions[-1].ids) == ["bag"]
+    assert run.moves == [(0, -1), (1009, 1)]
+    run.until(1011)
+    assert run.decisions[-1].users == 0
+
+
 def test_a_message_that_overtakes_the_clock_belongs_to_the_new_lap():
     run = Run()
     run.until(130)
@@ -176,6 +201,15 @@ def test_a_round_from_before_the_jump_is_void():
     controller.command(SECOND)
     assert not controller.finish(due, due.run())
     assert controller.command(SECOND) is None
+
+
+def test_a_round_from_before_narrower_limits_is_kept_within_them():
+    controller = Controller(SolverSettings())
+    controller.receive(RectangleArray("a", 0, records([(1, 0, 0.3, 0)])), 0)
+    due = controller.begin(0)
+    controller.configure(SolverSettings(max_pan=0.9))
+    controller.finish(due, due.run())
+    assert controller.command(0).pan == 0.9
 
 
 def test_min_gain_ignores_near_ties():
@@ -197,6 +231,15 @@ def test_min_gain_does_not_keep_a_frame_that_is_no_longer_allowed():
     run.controller.configure(SolverSettings(min_gain=5.0, max_pan=0.95))
     run.step()
     assert run.moves[-1] == (0, 0.95)
+
+
+def test_min_gain_does_not_keep_the_queues_frame():
+    run = Run(min_gain=5.0)
+    run.send("a", 1)
+    for method in ("queue", "exact"):
+        run.controller.configure(SolverSettings(min_gain=5.0, method=method))
+        run.step()
+    assert run.decisions[0].frame == run.decisions[2].frame != run.decisions[1].frame
 
 
 def three_against_one(run, seconds, reconnect=None, updates_a_second=1):

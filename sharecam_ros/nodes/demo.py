@@ -24,6 +24,7 @@ from sharecam_ros.nodes.diagnostics import OK
 from sharecam_ros.nodes.runner import ros_context, stop_requested
 
 _START_SEC = 30.0
+_COMPILE_SEC = 300.0
 _LINE_SEC = 2.0
 
 
@@ -55,7 +56,7 @@ class _Demo(Node):
         if self._spin_until(lambda: _is_listening(plan.web_port), _START_SEC):
             _say(f"\n    Open http://127.0.0.1:{plan.web_port}/ and drag on the panorama.\n")
         self._spin_until(lambda: self._watch.was_ready, _START_SEC)
-        self._spin_until(lambda: self._solver_ready)
+        self._spin_until(lambda: self._solver_ready, _COMPILE_SEC)
 
     def report(self, options: argparse.Namespace) -> int:
         """Say what the camera does until the time is up, and return the exit status."""

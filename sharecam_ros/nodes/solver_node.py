@@ -30,6 +30,7 @@ from sharecam_ros.nodes.solver_health import SolverHealth
 from sharecam_ros.nodes.solver_messages import limits_message, outline_message, solution_message
 from sharecam_ros.nodes.topics import (
     LatchedPublisher,
+    declare_subscription,
     publisher,
     steady_timer,
     subscription,
@@ -69,11 +70,9 @@ class SolverNode(Node):
         self._limits.publish(limits_message(self._header(), self._controller.settings))
         subscription(self, PtzCommand, "ptz_override", self._on_override)
         subscription(self, Bool, "hold", self._on_hold)
-        # Subscribing declares the topic's QoS parameters. Then it waits for the kernels, so that
-        # a publisher who sees a subscriber can count on a prompt answer.
-        self._rectangles = self._subscribe()
-        self.destroy_subscription(self._rectangles)
-        self._ready = False
+        # This one waits for the kernels, so that a publisher who sees it gets a prompt answer.
+        self._rectangles: Subscription | None = None
+        declare_subscription(self, "user_rectangles", _DEPTH)
 
         Diagnostics(self, "", self._status)
         steady_timer(self, _TICK_SEC, self._tick)
@@ -90,12 +89,8 @@ class SolverNode(Node):
         self._time.close()
         super().destroy_node()
 
-    def _subscribe(self) -> Subscription:
-        return subscription(
-            self, UserRectangleArray, "user_rectangles", self._on_rectangles, _DEPTH, raw=True
-        )
-
     def _on_rectangles(self, first: bytes) -> None:
+        assert self._rectangles is not None
         # Taking all that waits is far quicker than a turn of the executor for each.
         for data in chain([first], waiting(self._rectangles)):
             with self._input("user_rectangles") as now_ns:
@@ -130,8 +125,10 @@ class SolverNode(Node):
         """Time has passed. An override must end on time even during a long solve."""
         if self._failure:
             raise self._failure
-        if self._warm and not self._ready:
-            self._rectangles, self._ready = self._subscribe(), True
+        if self._rectangles is None and self._is_warm():
+            self._rectangles = subscription(
+                self, UserRectangleArray, "user_rectangles", self._on_rectangles, _DEPTH, raw=True
+            )
             self.get_logger().info("Ready.")
         with self._news:
             self._send_command()
@@ -159,27 +156,32 @@ class SolverNode(Node):
 
     def _work(self) -> None:
         try:
-            self._warm_up(self._controller.settings)
             begun_sec = float("-inf")
-            while due := self._next_round(begun_sec):
-                self._warm_up(due.settings)
-                begun_sec = time.monotonic()
-                decision = due.run()
-                self._finish(due, decision, time.monotonic() - begun_sec)
+            while not self._closing:
+                # Compiling comes before a round is begun, or the round's input would grow stale.
+                if not self._is_warm():
+                    self._warm_up(self._controller.settings)
+                elif due := self._next_round(begun_sec):
+                    begun_sec = time.monotonic()
+                    decision = due.run()
+                    self._finish(due, decision, time.monotonic() - begun_sec)
         except Exception as error:  # A node that looks alive but never solves would be worse.
             self._failure = error
 
+    def _is_warm(self) -> bool:
+        settings = self._controller.settings
+        return (settings.method, settings.metric) in self._warm
+
     def _warm_up(self, settings: SolverSettings) -> None:
-        key = (settings.method, settings.metric)
-        if key not in self._warm:
-            if settings.method != QUEUE:
-                warm_up(*key, notify=self._health.note_compiling)
-            self._health.preparing = ""
-            self._warm.add(key)
+        if settings.method != QUEUE:
+            warm_up(settings.method, settings.metric, notify=self._health.note_compiling)
+        self._health.preparing = ""
+        self._warm.add((settings.method, settings.metric))
 
     def _next_round(self, last_begun_sec: float) -> Round | None:
+        """Wait for one. None if the node is closing, or has other kernels to get first."""
         with self._news:
-            while not self._closing:
+            while not self._closing and self._is_warm():
                 # While /clock is paused, max_rate is kept in wall time.
                 period_sec = 1 / self._controller.settings.max_rate
                 rested = time.monotonic() - last_begun_sec >= period_sec

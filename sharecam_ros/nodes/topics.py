@@ -13,13 +13,20 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSPolicyKind, QoSProfile
-from rclpy.qos_overriding_options import QoSOverridingOptions
+from rclpy.qos_overriding_options import QoSOverridingOptions, _declare_qos_parameters
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
 from sharecam_ros.exceptions import InputError
 
-__all__ = ["LatchedPublisher", "publisher", "steady_timer", "subscription", "waiting"]
+__all__ = [
+    "LatchedPublisher",
+    "declare_subscription",
+    "publisher",
+    "steady_timer",
+    "subscription",
+    "waiting",
+]
 
 _OVERRIDABLE = QoSOverridingOptions(
     (
@@ -59,6 +66,17 @@ def subscription(
             qos_overriding_options=_OVERRIDABLE,
             raw=raw,
         )
+
+
+def declare_subscription(node: Node, topic: str, depth: int) -> None:
+    """Declare the QoS parameters of a subscription that is to be made later.
+
+    rclpy's only public way is to subscribe. But a publisher that waits for a subscriber would
+    see that one, however briefly it lived, and send into nothing.
+    """
+    with _overrides_checked(topic):
+        name = node.resolve_topic_name(topic)
+        _declare_qos_parameters(Subscription, node, name, QoSProfile(depth=depth), _OVERRIDABLE)
 
 
 def waiting(source: Subscription, for_sec: float = 0.02) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 import math
 import signal
+import sys
 import time
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PolygonStamped
 from rcl_interfaces.srv import DescribeParameters
+from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
@@ -14,11 +16,27 @@ from visualization_msgs.msg import MarkerArray
 
 from sharecam_ros.control.cdr import encode_rectangles
 from sharecam_ros.control.rectangle_array import RectangleArray, records
-from sharecam_ros.msg import CameraLimits, PtzCommand, UserRectangleArray
+from sharecam_ros.msg import CameraLimits, PtzCommand, Solution, UserRectangleArray
 from support import wait_until
 from support.solver import Solver, array
 
 LEFT, RIGHT = (-1.0, 0.1, 0.3), (1.0, 0.2, 0.3)
+
+# A real compile takes too long for a test. This node's lasts until a file appears.
+GATED_SOLVER = """
+import os, sys, time
+sys.path.remove("")
+from sharecam_ros.nodes import runner, solver_node
+
+def gated(*options, notify, warm_up=solver_node.warm_up):
+    notify("At the gate")
+    while not os.path.exists(sys.argv[1]):
+        time.sleep(0.01)
+    warm_up(*options)
+
+solver_node.warm_up = gated
+sys.exit(runner.execute("solver_node"))
+"""
 
 
 def status_where(reports, predicate):
@@ -65,6 +83,32 @@ def test_late_subscribers_get_the_present_state(ros):
     assert commands[0] == solver.commands[0]
     assert limits[0].max_pan == 1.25
     assert all(marker.points for marker in markers[0].markers)
+
+
+def test_the_first_subscription_that_a_publisher_sees_is_the_one_that_stays(ros):
+    matches = []
+    events = PublisherEventCallbacks(matched=matches.append)
+    ros.node.create_publisher(UserRectangleArray, "user_rectangles", 10, event_callbacks=events)
+    Solver(ros)
+    wait_until(lambda: matches and matches[-1].current_count)
+    assert matches[-1].total_count == 1
+
+
+def test_input_that_comes_while_kernels_load_is_not_answered_with_older_input(ros, tmp_path):
+    gate = tmp_path / "gate"
+    arguments = ["--ros-args", "-r", f"__ns:={ros.namespace}", "-p", "method:=queue"]
+    node = ros.run(sys.executable, "-c", GATED_SOLVER, gate, *arguments)
+    solutions = ros.listen(Solution, "solution")
+    publisher = ros.publisher(UserRectangleArray, "user_rectangles", subscribers=1)
+    reports = ros.listen(DiagnosticArray, "/diagnostics")
+    wait_until(lambda: publisher.publish(array("a", RIGHT)) or solutions)
+    assert ros.set_parameters("solver", method="exact").successful
+    node.wait_for("At the gate")
+    publisher.publish(array("b", LEFT, LEFT))
+    status_where(reports, lambda _, v: v["sources"] == "2")
+    gate.touch()
+    first = wait_until(lambda: next((s for s in solutions if s.method == "exact"), None), 300)
+    assert first.users == 3
 
 
 def test_a_burst_of_sources_is_heard_whole(ros):

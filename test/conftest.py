@@ -1,6 +1,7 @@
 """Fixtures for all tests, and the guarantee that none of them reaches the network."""
 
 import os
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,6 +21,13 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+# Ubuntu does not package rosbags, so `colcon test` may run without it.
+if find_spec("rosbags") is None:
+    collect_ignore = ["bags", "cli/test_replay.py"]
+
+    def pytest_terminal_summary(terminalreporter):
+        terminalreporter.write_line("The tests of bags were left out: rosbags is not installed.")
 
 
 @pytest.fixture

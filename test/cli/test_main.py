@@ -42,6 +42,7 @@ def test_a_missing_extra_is_named():
 
 
 def test_bags_need_neither_ros_nor_matplotlib(tmp_path):
+    pytest.importorskip("rosbags")
     absent = ["rclpy", "sharecam_ros.msg", "matplotlib"]
     assert run_without(absent, "generate", "--seconds", 1, "--bag", tmp_path / "b").returncode == 0
     assert "pan" in run_without(absent, "replay", tmp_path / "b", "--method", "queue").stdout
@@ -58,6 +59,7 @@ def test_a_closed_pipe_ends_it_quietly():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_quietly_and_leaves_no_half_output(tmp_path, number):
+    pytest.importorskip("rosbags")
     with subprocess.Popen(
         [*COMMAND, "generate", "-n", "1", "--seconds", "100000", "--bag", tmp_path / "bag"],
         stderr=subprocess.PIPE,

@@ -109,4 +109,6 @@ def test_generate_writes_the_workload_that_solve_reads(tmp_path, monkeypatch):
     ],
 )
 def test_generate_refuses(options, message):
+    if "--bag" in options:
+        pytest.importorskip("rosbags")
     assert message in sharecam("generate", *options.split()).error

@@ -2,18 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.table import Block, quoted
 
-__all__ = ["UNITS", "Column", "bare", "find_columns", "is_known", "misspelt"]
+__all__ = ["UNITS", "UNIT_KEYS", "Column", "bare", "doubts", "find_columns", "is_known"]
 
 # Names are compared in lower case, without spaces and punctuation.
 _NAMES = {
-    "pan": ("pan", "x", "centerx", "centrex", "xcenter", "xcentre", "cx", "left"),
-    "tilt": ("tilt", "y", "centery", "centrey", "ycenter", "ycentre", "cy", "top"),
+    "pan": ("pan", "panangle", "x", "centerx", "centrex", "xcenter", "xcentre", "cx", "left"),
+    "tilt": ("tilt", "tiltangle", "y", "centery", "centrey", "ycenter", "ycentre", "cy", "top"),
     "width": ("width", "w", "hfov"),
     "height": ("height", "h", "vfov"),
     "weight": ("weight", "weights"),
@@ -29,6 +30,7 @@ UNITS = {
     **dict.fromkeys(("rad", "rads", "radian", "radians"), "rad"),
     **dict.fromkeys(("px", "pixel", "pixels"), "px"),
 }
+UNIT_KEYS = ("unit", "units")
 _HEADINGS = {
     f"{name}{joint}{spelling}": (quantity, name, unit)
     for quantity, names in _NAMES.items()
@@ -81,15 +83,17 @@ def find_columns(block: Block) -> dict[str, Column]:
     return columns
 
 
-def misspelt(block: Block, columns: dict[str, Column]) -> list[str]:
-    """Return a warning for each ignored heading that is nearly that of an absent column."""
+def doubts(block: Block, columns: dict[str, Column]) -> Iterator[str]:
+    """Yield a warning for each ignored column that seems meant to change the rectangles."""
     absent = [quantity for quantity in _NAMES if quantity not in columns]
-    return [
-        f"column {quoted(heading)} is ignored; if it is the {close[0]}, name it so"
-        for heading in block.names[:100]
-        if not is_known(heading)
-        and (close := get_close_matches(bare(heading)[:8], absent, n=1, cutoff=0.7))
-    ]
+    for heading in block.names[:100]:
+        name, ignored = bare(heading), f"column {quoted(heading)} is ignored"
+        if name in UNIT_KEYS:
+            yield f"{ignored}; a unit belongs in a column's name, as in pan_rad"
+        elif name == "bottom" and "height" in absent:
+            yield f"{ignored}; give the height instead"
+        elif not is_known(heading) and (close := get_close_matches(name[:8], absent, 1, 0.7)):
+            yield f"{ignored}; if it is the {close[0]}, name it so"
 
 
 def _meaning(heading: str) -> tuple[str, str, str | None] | None:

@@ -7,6 +7,7 @@ from itertools import chain, islice, pairwise
 from typing import Any
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.files.headers import UNIT_KEYS, UNITS, bare, is_known
 from sharecam_ros.files.table import BLOCK_ROWS, MAX_ROWS, Block, quoted
 from sharecam_ros.files.text import Document
 
@@ -24,8 +25,8 @@ def is_json(document: Document) -> bool:
     return bool(_START.match(document.text)) or document.name.lower().endswith((".json", ".jsonl"))
 
 
-def split_json(document: Document, list_key: str, positions: Sequence[str]) -> Iterator[Block]:
-    """Yield the items of a list, of the list under `list_key`, or of JSON Lines.
+def split_json(document: Document, positions: Sequence[str]) -> Iterator[Block]:
+    """Yield the items of a list, of a list wrapped in an object, or of JSON Lines.
 
     An item is an object, or a list of values whose names are `positions`.
     """
@@ -34,7 +35,7 @@ def split_json(document: Document, list_key: str, positions: Sequence[str]) -> I
         raise InputError(f"{name} is empty")
     if text.count("{") + text.count("[") > MAX_ROWS + 2:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} objects and lists")
-    items = _Scanner(text, list_key).items()
+    items = _Scanner(text).items()
     count = 0
     try:
         while batch := list(islice(items, BLOCK_ROWS)):
@@ -67,6 +68,16 @@ def _block(document: Document, batch: list[_Item], before: int, positions: Seque
     return Block(names, column, header_place=place(0), row_place=place)
 
 
+def _wrapped_list(value: Any) -> str | None:
+    """Return the key under which an object holds the items, unless it is an item itself."""
+    if not isinstance(value, dict):
+        return None
+    keys = [key for key, member in value.items() if isinstance(member, list)]
+    if "rectangles" in keys:
+        return "rectangles"
+    return keys[0] if len(keys) == 1 and not any(map(is_known, value)) else None
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) < len(pairs):
@@ -82,9 +93,8 @@ class _Scanner:
     `json.loads` would hold a million objects at once, and forget where each was.
     """
 
-    def __init__(self, text: str, list_key: str) -> None:
+    def __init__(self, text: str) -> None:
         self._text = text
-        self._list_key = list_key
         self._decoder = json.JSONDecoder(
             object_pairs_hook=_without_repeats, parse_float=str, parse_int=str, parse_constant=str
         )
@@ -97,9 +107,10 @@ class _Scanner:
             else:
                 start = at
                 value, at = self._value(start)
-                if isinstance(value, dict) and isinstance(value.get(self._list_key), list):
+                if (key := _wrapped_list(value)) is not None:
+                    self._check_unit(value, start)
                     del value
-                    yield from self._list(self._member(start))
+                    yield from self._list(self._member(start, key))
                 else:
                     yield start, value
             at = self._skip_space(at)
@@ -119,12 +130,18 @@ class _Scanner:
             if after[1] == "]":
                 return at
 
-    def _member(self, at: int) -> int:
-        """Return the offset of the list in the valid object that opens at `at`."""
+    def _check_unit(self, wrapper: dict[str, Any], at: int) -> None:
+        for key, unit in wrapper.items():
+            if key.lower() in UNIT_KEYS and UNITS.get(bare(str(unit))) != "deg":
+                cause = f"{quoted(key)} is not read; put the unit in each key, as in pan_rad"
+                raise json.JSONDecodeError(cause, self._text, self._member(at, key))
+
+    def _member(self, at: int, wanted: str) -> int:
+        """Return the offset of a key's value in the valid object that opens at `at`."""
         while True:
             key, at = self._value(self._skip_space(at + 1))
             at = self._skip_space(self._skip_space(at) + 1)
-            if key == self._list_key:
+            if key == wanted:
                 return at
             at = self._skip_space(self._value(at)[1])
 

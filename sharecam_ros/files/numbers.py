@@ -10,7 +10,8 @@ from sharecam_ros.files.table import Block, quoted
 
 __all__ = ["NumberReader"]
 
-_DASHES = "－−–‐‑‒"
+_DASHES = "－﹣−–—‐‑‒"
+_INVISIBLE = "\u200b\u200e\u200f\ufeff"  # These come along when a number is pasted.
 _DEGREE_SIGN = re.compile(r"(?:[°º˚]|deg)(?=\s*(?:\0|\Z))")
 _NOT_THOUSANDS = re.compile(r"(?<!\d)0*,|\d{4},|,(?!\d{3}(?![\deE]))")
 
@@ -44,6 +45,8 @@ class NumberReader:
         if not text.isascii():
             for dash in _DASHES:
                 text = text.replace(dash, "-")
+            for invisible in _INVISIBLE:
+                text = text.replace(invisible, "")
         if degrees:
             text = _DEGREE_SIGN.sub("", text)
 

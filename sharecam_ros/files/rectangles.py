@@ -7,7 +7,7 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.files.headers import UNITS, Column, bare, find_columns, is_known, misspelt
+from sharecam_ros.files.headers import UNITS, Column, bare, doubts, find_columns, is_known
 from sharecam_ros.files.json_table import is_json, split_json
 from sharecam_ros.files.numbers import NumberReader
 from sharecam_ros.files.table import BLOCK_ROWS, Block, quoted, split_table
@@ -42,7 +42,7 @@ def parse_rectangles(document: Document, aspect: float) -> RectangleTable:
     flat_count, first_flat = 0, ""
     for block, columns, first_row in _blocks(document):
         if len(parts) == 1:
-            notes.update(dict.fromkeys(misspelt(block, columns)))
+            notes.update(dict.fromkeys(doubts(block, columns)))
         notes.update(dict.fromkeys(_unit_warnings(block, columns)))
         values = {
             quantity: _read_column(numbers, block, quantity, column, first_row)
@@ -78,7 +78,7 @@ def write_rectangles(stream: TextIO, rectangles: np.ndarray) -> None:
 def _blocks(document: Document) -> Iterator[tuple[Block, dict[str, Column], int]]:
     """Yield each block with its columns and the index of its first row of numbers."""
     if is_json(document):
-        for block in split_json(document, "rectangles", _GEOMETRY):
+        for block in split_json(document, _GEOMETRY):
             yield block, find_columns(block), 0
         return
     blocks = split_table(document, is_known, needed=3)

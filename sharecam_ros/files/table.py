@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.text import Document
@@ -18,6 +19,7 @@ _SEPARATORS = ",;\t|"
 _MAX_TITLE_LINES = 100
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _NUMBER = re.compile(r"\s*[-+−]?[\d.,]+°?\s*")
+_BEGINS_AS_NUMBER = re.compile(r"\W*\d")
 _TOTAL = re.compile(r"\s*((grand |sub)?totals?|sum|average)\s*:?\s*", re.IGNORECASE)
 
 
@@ -49,8 +51,8 @@ def quoted(cell: str) -> str:
 def split_table(document: Document, knows: Callable[[str], bool], needed: int) -> Iterator[Block]:
     """Yield the rows below the header, without empty ones. Only the sole block may be empty.
 
-    The header is the first line with `needed` names that the caller `knows`, or failing that the
-    line with the most. That also settles the separator.
+    The header is the last line above the data with `needed` names that the caller `knows`, or
+    failing that the line with the most. That also settles the separator.
     """
     name, text = document
     if not text.strip():
@@ -75,9 +77,9 @@ def split_table(document: Document, knows: Callable[[str], bool], needed: int) -
     lines: list[int] = []
     cells: list[list[str]] = []
     for line, row in rows:
+        if row[0].startswith(("#", "```")) and _is_comment(row, least):
+            continue
         if len(row) != len(names):
-            if len(row) < least and row[0].startswith(("#", "```")):
-                continue
             _check_length(f"{name}, line {line}", row, names, least, named)
         if len(cells) == BLOCK_ROWS:
             yield block(lines, cells)
@@ -85,10 +87,21 @@ def split_table(document: Document, knows: Callable[[str], bool], needed: int) -
         lines.append(line)
         cells.append(row)
     last = block(lines, cells)
-    for index, cell in enumerate(cells[-1][:named] if cells else ()):
-        if _TOTAL.fullmatch(cell):
-            raise last.error(-1, index, "this looks like a row of totals; remove it")
+    if cells and (index := _total_label(cells[-1][:least])) is not None:
+        raise last.error(-1, index, "this looks like a row of totals; remove it")
     yield last
+
+
+def _is_comment(row: list[str], least: int) -> bool:
+    """Tell a remark from the row of a user called `#2`, or from a spreadsheet's `#N/A`."""
+    numbers = sum(bool(_BEGINS_AS_NUMBER.match(cell)) for cell in row[1:])
+    return numbers < 2 and (len(row) < least or row[0].startswith("# "))
+
+
+def _total_label(row: list[str]) -> int | None:
+    """Return the column in which the row begins with a word such as "Total", if it does."""
+    index = next((index for index, cell in enumerate(row) if cell.strip()), 0)
+    return index if _TOTAL.fullmatch(row[index]) else None
 
 
 def _check_length(place: str, row: list[str], names: list[str], least: int, named: int) -> None:
@@ -136,13 +149,21 @@ def _find_header(document: Document, knows: Callable[[str], bool], needed: int) 
     def cells(start: int, separator: str) -> list[str]:
         return next(csv.reader(lines[start:], delimiter=separator, skipinitialspace=True))
 
-    best, title_lines, separator = 0, 0, ""
+    best, title_lines, separator, header_end = 0, 0, "", 0
     for start in range(len(lines)):
-        for candidate in separators:
-            if (known := sum(map(knows, cells(start, candidate)))) > best:
-                best, title_lines, separator = known, start, candidate
+        # A title may name the columns too, so the search goes on until the data begin.
         if best >= needed:
-            break
+            if start < header_end:
+                continue
+            below = zip(cells(title_lines, separator), cells(start, separator), strict=False)
+            if any(knows(name) and _BEGINS_AS_NUMBER.match(cell) for name, cell in below):
+                break
+        known, candidate = max(
+            ((sum(map(knows, cells(start, one))), one) for one in separators), key=itemgetter(0)
+        )
+        if known > best or known >= needed:
+            best, title_lines, separator = known, start, candidate
+            header_end = start + 1 + "".join(cells(start, separator)).count("\n")
     if not best:
         raise InputError(
             f"{document.name}, line 1: found no header that names the columns, with commas, "

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -75,7 +76,11 @@ def decode(data: bytes, name: str) -> Document:
         text = _decode_narrow(data)
     # The csv module of Python 3.10 stops at a NUL, even in a column that nobody reads.
     text = text.lstrip("\ufeff").replace("\0", "\ufffd")
-    return Document(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = text.removesuffix("\x1a")  # DOS's end of file, which `copy` still appends.
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "\n" not in text:  # Otherwise Unicode's line ends are part of somebody's name.
+        text = re.sub("[\x85\u2028\u2029]", "\n", text)
+    return Document(name, text)
 
 
 def _read_at_most(stream: BinaryIO, max_bytes: int) -> bytes | None:
@@ -106,6 +111,8 @@ def _decode_narrow(data: bytes) -> str:
                 return text
     # Byte by byte, so that UTF-8 with a few pasted legacy letters is read too.
     text = data.decode(errors="surrogateescape")
+    # Excel's "CSV (MS-DOS)" and the console have the degree sign where the others have a letter.
+    text = re.sub(r"(?<=[\d(\[ ])\udcf8", "°", text)
     for byte in range(0x80, 0x100):
         text = text.replace(chr(0xDC00 + byte), bytes([byte]).decode("cp1252", "replace"))
     return text

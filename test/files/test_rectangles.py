@@ -39,6 +39,8 @@ SAME = {
             "utf-16-be",
             "utf-32",
             "cp1252",
+            "cp437",
+            "cp850",
             "cp932",
             "gbk",
             "cp949",
@@ -58,6 +60,16 @@ SAME = {
     "minus": CLEAN.replace("-", "−"),
     "spaces": CLEAN.replace(",", " , "),
     "title": '[draft] Pan, tilt and "zoom; 2026\n"Export\nDate,2026-01-02\n\n' + CLEAN,
+    "title that names the columns": "Requests: pan, tilt, width, height\n\n" + CLEAN,
+    "title with other separators": "Columns x; y; w; h\nUsers,2\n" + CLEAN,
+    "comment that repeats the header": "# user,pan,tilt,width,height\n" + CLEAN,
+    "comment with commas": CLEAN.replace("bob", "# left, right, up, down, May 3, 2026\nbob"),
+    "user with a hash": CLEAN.replace("bob", "# 2"),
+    "average as a value": "x,y,w,h,quality\n-10.5,5.25,20,15,good\n12,-6,22.5,16,average",
+    "unicode line ends": CLEAN.replace("\n", "\u2028"),
+    "dos end of file": CLEAN + "\x1a",
+    "pasted numbers": CLEAN.replace("-", "\u200e—"),
+    "angles": header("user,Pan angle (deg),Tilt angle,width,height"),
     "empty rows": CLEAN.replace("\n", "\n\n , ,,,\n"),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "comment and fence": f"```csv\n{CLEAN}# the end\n```\n",
@@ -74,6 +86,8 @@ SAME = {
     "json": json.dumps(OBJECTS),
     "json indented": json.dumps(OBJECTS, indent=2).encode("utf-16"),
     "json wrapped": json.dumps({"note": {"rectangles": [1]}, "rectangles": OBJECTS}, indent=1),
+    "json under another key": json.dumps({"units": "degrees", "requests": OBJECTS}),
+    "json lines with lists": "\n".join(json.dumps({**o, "tags": [{}]}) for o in OBJECTS),
     "json lines": "\n".join(map(json.dumps, OBJECTS)),
     "json lists": json.dumps(EXPECTED),
     "json text": json.dumps([{k.upper(): f"{v}°" for k, v in o.items()} for o in OBJECTS]),
@@ -119,6 +133,10 @@ BAD = {
     "pan,tilt,width\n1,2,\x1b[31m": r"'\x1b[31m' is not a number",
     b"PK\x03\x04...": "spreadsheet",
     "pan,tilt,width\n1,2,3".encode("utf-16")[:-1]: "line 2: broken utf-16",
+    "u,pan,tilt,width\n#1,1,2,3\n#2,4,5": "line 3, column 'width': the row ends",
+    "pan,tilt,width\n1,2,3\n#N/A,#N/A,#N/A": "line 3, column 'pan': '#N/A' is not a number",
+    "x,y,w\n1e1,2e1,3e1\nx,y,w\n4,5,6": "line 3, column 'x': 'x' is not a number",
+    '{"unit":"rad",\n"rectangles":[[1,2,3,4]]}': "line 1, column 9: bad JSON: 'unit' is not read",
     "[]": "holds no rectangles",
     '[{"x":1,"y":2,"w":3},\n{"x":1,"y":null,"w":3}]': "line 2 (item 2), column 'y': the value is",
     '[{"x":true,"y":2,"w":3}]': "'True' is not a number",
@@ -163,8 +181,12 @@ def test_rectangles_without_area_are_kept_and_counted():
     ]
 
 
-def test_a_misspelt_optional_column_is_pointed_out():
-    assert "'wieght' is ignored; if it is the weight" in parse("x,y,w,wieght\n1,2,3,4").warnings[0]
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [("wieght", "if it is the weight"), ("Unit", "a unit belongs"), ("bottom", "give the height")],
+)
+def test_an_ignored_column_that_seems_to_matter_is_pointed_out(name, advice):
+    assert f"'{name}' is ignored; {advice}" in parse(f"x,y,w,{name}\n1,2,3,4").warnings[0]
 
 
 @pytest.mark.parametrize("count", [BLOCK_ROWS, 2 * BLOCK_ROWS + 1])

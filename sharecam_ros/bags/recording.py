@@ -13,7 +13,7 @@ from sharecam_ros.bags.messages import (
     decode_command,
     decode_hold,
 )
-from sharecam_ros.bags.storage import damage_reported, unpacked
+from sharecam_ros.bags.storage import damage_reported, time_span_ns, unpacked
 from sharecam_ros.control.cdr import decode_rectangles
 from sharecam_ros.exceptions import InputError
 
@@ -22,6 +22,8 @@ __all__ = ["COMMAND", "HOLD", "INPUTS", "OVERRIDE", "RECTANGLES", "Message", "Re
 # The solver node's topics.
 RECTANGLES, OVERRIDE, HOLD, COMMAND = "user_rectangles", "ptz_override", "hold", "ptz_command"
 INPUTS = (RECTANGLES, OVERRIDE, HOLD)
+
+_MAX_OVERLAP_NS = 10**9
 
 _TYPES: dict[str, tuple[str, Callable[[bytes], Any]]] = {
     RECTANGLES: (RECTANGLES_TYPE, decode_rectangles),
@@ -51,12 +53,11 @@ class Recording:
         self.path = path
         self._reader = reader
         topic = self._choose(topic)
-        self.namespace = topic.rpartition("/")[0]
+        self.namespace = self._solver_namespace(topic)
         self.topics = {role: f"{self.namespace}/{role}" for role in _TYPES} | {RECTANGLES: topic}
         if command_topic:
             self.topics[COMMAND] = _absolute(command_topic)
-        self.end_ns: int = reader.end_time - 1
-        self.start_ns: int = reader.start_time
+        self.start_ns, self.end_ns = time_span_ns(reader)
 
     def types(self, *roles: str) -> dict[str, str]:
         """Return the type of each of these topics, by its full name."""
@@ -66,22 +67,26 @@ class Recording:
         """Return how many messages the bag says that it has on these topics."""
         return sum(connection.msgcount for connection in self._connections(roles))
 
-    def require(self, role: str) -> None:
-        """Raise InputError unless the bag has messages on this topic."""
-        if not self.count(role):
-            raise self._missing(self.topics[role], _TYPES[role][0])
+    def require_commands(self) -> None:
+        """Raise InputError unless the bag has recorded commands."""
+        if not self.count(COMMAND):
+            missing = self._missing(self.topics[COMMAND], COMMAND_TYPE)
+            raise InputError(f"{missing}; --command-topic names another topic")
 
     def messages(self, *roles: str) -> Iterator[Message]:
         """Yield the messages on these topics in the bag's order, reading as it goes."""
         role_of = {self.topics[role]: role for role in roles}
-        seen = 0
+        seen, latest_ns = 0, self.start_ns
         with damage_reported(self.path):
             for connection, time_ns, stored in self._reader.messages(self._connections(roles)):
                 role, data = role_of[_absolute(connection.topic)], unpacked(bytes(stored))
                 if not self.start_ns <= time_ns <= self.end_ns:
                     raise ValueError(f"message {seen + 1} lies outside the bag's stated time")
                 seen += 1
-                yield Message(time_ns, role, _TYPES[role][1](data), data)
+                # Two files of a split bag may overlap a little. That is no jump of the clock.
+                if not latest_ns - _MAX_OVERLAP_NS < time_ns < latest_ns:
+                    latest_ns = time_ns
+                yield Message(latest_ns, role, _TYPES[role][1](data), data)
             if seen < self.count(*roles):
                 raise ValueError(f"it lists {self.count(*roles):,} messages, and has {seen:,}")
 
@@ -105,6 +110,22 @@ class Recording:
                 "choose one with --topic"
             )
         return topics.pop()
+
+    def _solver_namespace(self, topic: str) -> str:
+        """Return the topic's own, unless it was remapped and one other has the solver's topics."""
+        own, _, name = topic.rpartition("/")
+        found = set()
+        for connection in self._reader.connections:
+            namespace, _, role = _absolute(connection.topic).rpartition("/")
+            # Any node may have a Bool called hold, so that alone marks no solver.
+            if connection.msgtype == COMMAND_TYPE and role in (COMMAND, OVERRIDE):
+                found.add(namespace)
+        is_only = all(
+            _absolute(c.topic) == topic
+            for c in self._reader.connections
+            if c.msgtype == RECTANGLES_TYPE
+        )
+        return found.pop() if name != RECTANGLES and is_only and len(found) == 1 else own
 
     def _missing(self, topic: str, type_name: str) -> InputError:
         found = ", ".join(

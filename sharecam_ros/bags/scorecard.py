@@ -57,6 +57,8 @@ class Scorecard:
     def scores(self, end_ns: int) -> Scores:
         """Return the figures for a recording that ends at this time."""
         self._settle(end_ns)
+        if not self._accounts:  # A recording of one instant is scored on that instant.
+            self._settle(end_ns + 1)
         users = np.concatenate([np.empty(0, _ACCOUNT), *self._accounts.values()])
         if not len(users):
             return Scores(0.0, 0.0, 0.0, self._moves)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from rosbags.rosbag2 import Reader
 
@@ -16,9 +17,10 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
-__all__ = ["damage_reported", "open_bag", "unpacked"]
+__all__ = ["damage_reported", "open_bag", "time_span_ns", "unpacked"]
 
 _SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
+_LEAST_PAGE_BYTES = 512
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
@@ -41,7 +43,23 @@ def open_bag(path: Path) -> Iterator[Reader]:
                 link.symlink_to(target)
                 target = link
             reader = stack.enter_context(Reader(target))
+            for part in _parts(reader):
+                # SQLite takes the lost end of its last page for zeros, and says nothing.
+                if part.path.suffix == ".db3" and part.path.stat().st_size % _LEAST_PAGE_BYTES:
+                    raise ValueError("its database ends in the middle of a page")
         yield reader
+
+
+def time_span_ns(reader: Reader) -> tuple[int, int]:
+    """Return a bag's first and last time. Its metadata.yaml alone may understate them."""
+    stated = [part.metadata for part in (reader.storage, *_parts(reader))]
+    filled = [metadata for metadata in stated if metadata.message_count] or stated
+    return min(m.start_time for m in filled), max(m.end_time for m in filled) - 1
+
+
+def _parts(reader: Reader) -> list[Any]:
+    """Return the reader of each storage file."""
+    return getattr(reader.storage, "storages", [reader.storage])
 
 
 def unpacked(data: bytes) -> bytes:

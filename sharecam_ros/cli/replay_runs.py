@@ -160,7 +160,7 @@ def _print_comparison(scores: dict[str, Scores], as_json: bool) -> None:
 
 
 def _checker(recording: Recording, settings: SolverSettings, args: argparse.Namespace) -> Checker:
-    recording.require(COMMAND)
+    recording.require_commands()
     length_sec = _seconds(recording, recording.end_ns)
     if args.skip and not 0 < args.skip < length_sec:
         raise InputError(f"--skip must be from 0 to under the bag's length, {length_sec:.3f} s")

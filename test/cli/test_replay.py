@@ -55,12 +55,44 @@ def test_every_form_of_a_bag_gives_the_same_commands(tmp_path, storage, compress
         assert commands(path) == COMMANDS
 
 
-def test_a_split_bag(tmp_path):
-    bag = write_bag(tmp_path / "first", STORY[:3], compression="STORAGE")
-    shutil.copy(write_bag(tmp_path / "second", STORY[3:]) / "second.mcap", bag)
-    metadata = yaml.safe_load((write_bag(tmp_path / "all", STORY) / "metadata.yaml").read_text())
-    metadata["rosbag2_bagfile_information"]["relative_file_paths"] = ["first.mcap", "second.mcap"]
+def split_bag(folder, first, second, **metadata_changes):
+    bag = write_bag(folder / "first", first, compression="STORAGE")
+    shutil.copy(write_bag(folder / "second", second) / "second.mcap", bag)
+    whole = write_bag(folder / "all", first + second)
+    metadata = yaml.safe_load((whole / "metadata.yaml").read_text())
+    metadata["rosbag2_bagfile_information"].update(
+        relative_file_paths=["first.mcap", "second.mcap"], **metadata_changes
+    )
     (bag / "metadata.yaml").write_text(yaml.safe_dump(metadata))
+    return bag
+
+
+def test_files_that_overlap_a_little_lose_no_source(tmp_path):
+    first = [vote(1, "a", 0.5, 0.5), vote(2.001, "b", -1)]
+    assert commands(split_bag(tmp_path, first, [vote(2, "c", 1.5), hold(3, False)])) == [(1, 0.5)]
+
+
+def test_metadata_may_understate_the_duration(tmp_path):
+    bag = split_bag(tmp_path, STORY[:3], STORY[3:], duration={"nanoseconds": 10**9})
+    assert commands(bag) == COMMANDS
+
+
+@pytest.mark.parametrize(
+    ("topic", "overridden"), [("/web/votes", True), ("/rear/user_rectangles", False)]
+)
+def test_only_a_remapped_topic_joins_a_solver_in_another_namespace(tmp_path, topic, overridden):
+    bag = write_bag(tmp_path / "bag", STORY, namespaces=["/front"], renamed={RECTANGLES: topic})
+    assert ((14, 1.5) in commands(bag)) == overridden
+
+
+def test_a_bag_of_one_instant_is_scored(tmp_path):
+    bag = write_bag(tmp_path / "bag", [vote(1, "a", 0, 0, 0, 1)])
+    (row,) = sharecam("replay", bag, "--json", "--compare", "exact").objects
+    assert row["mean_satisfaction"] == pytest.approx(0.75)
+
+
+def test_a_split_bag(tmp_path):
+    bag = split_bag(tmp_path, STORY[:3], STORY[3:])
     assert commands(bag) == COMMANDS
     (bag / "second.mcap").unlink()
     assert "second.mcap" in sharecam("replay", bag).error
@@ -68,7 +100,7 @@ def test_a_split_bag(tmp_path):
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
 @pytest.mark.parametrize("compression", ["NONE", "FILE"])
-@pytest.mark.parametrize("share", [0, 0.01, 0.6])
+@pytest.mark.parametrize("share", [0, 0.01, 0.6, 0.9999])
 def test_a_truncated_bag_gets_an_error_and_no_output(tmp_path, storage, compression, share):
     bag = write_bag(tmp_path / "bag", STORY, storage, compression)
     (file,) = bag.glob("bag.*")

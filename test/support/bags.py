@@ -61,14 +61,16 @@ def in_order(messages):
     return sorted(messages, key=lambda message: message.time_ns)
 
 
-def write_bag(path, messages, storage="MCAP", compression="NONE", namespaces=("",)):
+def write_bag(path, messages, storage="MCAP", compression="NONE", namespaces=("",), renamed=None):
     writer = Writer(path, version=9, storage_plugin=StoragePlugin[storage])
     writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
     with writer:
         for namespace in namespaces:
             connections = {
                 role: writer.add_connection(
-                    f"{namespace}/{role}", name, typestore=store_from_msg_files()
+                    (renamed or {}).get(role, f"{namespace}/{role}"),
+                    name,
+                    typestore=store_from_msg_files(),
                 )
                 for role, name in TYPES.items()
             }

@@ -85,6 +85,29 @@ def test_no_frame_is_above_its_ceiling(kind, levels):
         assert (truth <= ceilings).all()
 
 
+@pytest.mark.parametrize("kind", ["scattered", "nested", "slivers", "specks"])
+@pytest.mark.parametrize("levels", [0, 1, 3])
+def test_ceilings_hold_and_are_close_with_long_cells(kind, levels):
+    rng = np.random.default_rng(2)
+    for seed in range(8):
+        rectangles = awkward_crowd(kind, 12, seed) * (0.2, 0.2, 1, 1)
+        (left, bottom), (across, up) = rng.uniform(-9, 9, 2), rng.uniform(0, 6, 2) * (seed > 0)
+        box = Box(left, left + across, bottom, bottom + up, 30.0 if levels == 1 else 27.0, 30.0)
+        plan = plan_raster(20_000, box, Goal(np.linspace(box.narrow, 30, levels), 4 / 3, False, 1))
+        assert min(plan.grid.pan_interior.cells, plan.grid.tilt_interior.cells) > 0
+        (cells, _, slabs, pan_step, tilt_step), _ = raster_ceilings(
+            Crowd.of(rectangles, None), box, *plan
+        )
+        pans, tilts = np.linspace(left, box.right, 50), np.linspace(bottom, box.top, 50)
+        for k in (0, -1):
+            rows, columns = (tilts - slabs[k, 1]) // tilt_step, (pans - slabs[k, 0]) // pan_step
+            ceilings = cells[k][np.ix_(rows.astype(int), columns.astype(int))]
+            width = slabs[k, 2 if k == 0 else 3]
+            truth = brute_force.score_grid(rectangles, pans, tilts, width, width * 0.75).T
+            assert (truth <= ceilings).all()
+            assert (ceilings <= truth + 0.1).all()
+
+
 def test_work_beyond_the_limit_is_refused(monkeypatch):
     with pytest.raises(WorkLimitError, match="use method 'exact'"):
         solve(awkward_crowd("scattered", 100_000), CAMERA, "sweep")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.solver.branch.box import Box, Folded, Goal, unfold
+from sharecam_ros.solver.branch.lanes import pick
 from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import ANY_ORDER, helper
@@ -53,47 +54,46 @@ def user(columns: Floats, i: int) -> tuple[float, float, float, float, float]:
 
 
 @helper(forceinline=False)
-def gather(crowd: Crowd, box: Box, aspect: float, stack: Stack) -> Active:
-    """Start the stack with the users whom some frame of the box overlaps."""
+def gather(crowd: Crowd, box: Box, goal: Goal, stack: Stack) -> Active:
+    """Start the stack with the box's list. Folding block by block keeps the rest out of memory."""
     columns, keep, picked = stack
-    count = 0
+    count, a, b, c, d = int(np.int64(0)), 0.0, 0.0, 0.0, 0.0  # A literal 0 would compile twice.
     for first in range(0, len(crowd.rectangles), _BLOCK):
         size = min(_BLOCK, len(crowd.rectangles) - first)
         for j in range(size):
             pan, tilt, width, height, weight = request(crowd, first + j)
             across = _touches(pan, width, box.wide, box.left, box.right)
-            up = _touches(tilt, height, box.wide / aspect, box.bottom, box.top)
+            up = _touches(tilt, height, box.wide / goal.aspect, box.bottom, box.top)
             keep[j] = across & up & (weight > 0)
-        for j in range(_pick(keep[:size], picked)):
-            _put(columns, count, request(crowd, first + picked[j]))
-            count += 1
-    return Active(0, count, Folded(box, (0.0, 0.0, 0.0, 0.0)))
+        near = pick(keep[:size], picked)
+        for j in range(near):
+            _put(columns, count + j, request(crowd, first + picked[j]))
+        _, (e, f, g, h) = _mark(stack, count, count + near, box, goal)
+        a, b, c, d = a + e, b + f, c + g, d + h
+        count = _copy_marked(stack, count, count + near, count)
+    return Active(0, count, Folded(box, (a, b, c, d)))
 
 
 @helper(forceinline=False)
 def narrow_down(stack: Stack, active: Active, box: Box, goal: Goal) -> Active:
     """The list for a box within the list's own. It overwrites whatever lies above that list."""
-    columns, keep, picked = stack
-    count, (a, b, c, d) = _mark(columns, keep, active, box, goal.aspect, goal.iou)
+    count, (a, b, c, d) = _mark(stack, active.start, active.stop, box, goal)
     if count > _WORTH_COPYING * (active.stop - active.start):
         return active
-    stop = active.stop
-    for first in range(active.start, active.stop, _BLOCK):
-        for j in range(_pick(keep[first : min(first + _BLOCK, active.stop)], picked)):
-            _put(columns, stop, user(columns, first + picked[j]))
-            stop += 1
+    stop = _copy_marked(stack, active.start, active.stop, active.stop)
     e, f, g, h = unfold(active.folded, box)
     return Active(active.stop, stop, Folded(box, (a + e, b + f, c + g, d + h)))
 
 
-@helper
-def _pick(keep: NDArray[np.bool_], picked: NDArray[np.int64]) -> int:
-    """List the flags that are set, with no branch to mispredict, and return how many."""
-    count = 0
-    for j in range(len(keep)):
-        picked[np.uint64(count)] = j
-        count += keep[j]
-    return count
+@helper(forceinline=False)
+def _copy_marked(stack: Stack, start: int, stop: int, to: int) -> int:
+    """Copy the users to keep, and return where the copies end."""
+    columns, keep, picked = stack
+    for first in range(start, stop, _BLOCK):
+        for j in range(pick(keep[first : min(first + _BLOCK, stop)], picked)):
+            _put(columns, to, user(columns, first + picked[j]))
+            to += 1
+    return to
 
 
 @helper
@@ -102,18 +102,19 @@ def _put(columns: Floats, i: int, values: tuple[float, float, float, float, floa
     columns[0, to], columns[1, to], columns[2, to], columns[3, to], columns[4, to] = values
 
 
-@helper(fastmath=ANY_ORDER)
+@helper(fastmath=ANY_ORDER, forceinline=False)
 def _mark(
-    columns: Floats, keep: NDArray[np.bool_], active: Active, box: Box, aspect: float, iou: bool
+    stack: Stack, start: int, stop: int, box: Box, goal: Goal
 ) -> tuple[int, tuple[float, float, float, float]]:
     """Flag and count the users to keep, and sum the others at the box's corners.
 
     Only IOM at one width is bilinear between corners. Otherwise only users who get nothing go.
     """
-    foldable = box.narrow == box.wide and not iou
-    frame_width, frame_height = box.wide, box.wide / aspect
+    columns, keep, _ = stack
+    foldable = box.narrow == box.wide and not goal.iou
+    frame_width, frame_height = box.wide, box.wide / goal.aspect
     count, a, b, c, d = 0, 0.0, 0.0, 0.0, 0.0
-    for i in span(active.start, active.stop):
+    for i in span(start, stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, near_x, bent_x = _shape(pan, width, frame_width, box.left, box.right)
         y0, y1, near_y, bent_y = _shape(tilt, height, frame_height, box.bottom, box.top)

@@ -1,11 +1,25 @@
-"""The one vector operation that the compiler does not find by itself."""
+"""Two fast forms of simple loops, which the compiler does not find by itself."""
 
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import BOUNDS_CHECKED, COMPILED, helper
 
-__all__ = ["add_four"]
+__all__ = ["add_four", "pick"]
+
+
+@helper
+def pick(flags: NDArray[Any], picked: NDArray[np.int64]) -> int:
+    """List the flags that are set, in place if need be, and count them. Nothing is mispredicted."""
+    count = 0
+    for j in range(len(flags)):
+        flag = flags[j]
+        picked[np.uint64(count)] = j
+        count += flag
+    return count
 
 
 def _add_one_by_one(array: Floats, index: int, values: tuple[float, ...], factor: float) -> None:

@@ -14,20 +14,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sharecam_ros.solver.branch.lanes import add_four
+from sharecam_ros.solver.branch.lanes import add_four, pick
 from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
-__all__ = ["Grid", "Raster", "rasterise"]
+__all__ = ["LONG_CELL", "Grid", "Interior", "Raster", "rasterise"]
 
+LONG_CELL = 16  # In ordinary cells.
 _BLOCK = 256
 _RECIPROCALS = {"nnan", "nsz", "arcp", "contract"}
 
 
+class Interior(NamedTuple):
+    """Along one axis, the cells that lie inside every frame. No frame's edge ever crosses them,
+    so they can be long, which leaves more nodes for where the edges are."""
+
+    first: int
+    cells: int
+
+
 class Grid(NamedTuple):
-    """Nodes along pan and tilt, and equally spaced knots. Cells have the frame's shape.
+    """Nodes along pan and tilt, and equally spaced knots. Ordinary cells have the frame's shape.
 
     No frame may reach the first cell or the last two along pan or tilt.
     """
@@ -41,10 +50,12 @@ class Grid(NamedTuple):
     first_knot: float  # In cells, as is the next.
     knot_step: float
     knots: int
+    pan_interior: Interior
+    tilt_interior: Interior
 
 
 class Raster(NamedTuple):
-    """Tables over a grid, with lengths in cells.
+    """Tables over a grid, with lengths in ordinary cells.
 
     `integrals[k, row, column]` is the integral below and to the left of a node, with knot k's δ.
     `edges[0]` and `edges[1]` sum the weight of the users' left and right edges in the cells of a
@@ -62,7 +73,7 @@ def rasterise(crowd: Crowd, grid: Grid) -> Raster:
     def spread(part: Crowd) -> tuple[Floats, Floats]:
         shares = np.zeros((grid.knots, grid.rows, grid.columns, 2))
         corners = np.zeros((4, grid.rows, grid.columns))
-        scratch = np.empty((6, _BLOCK)), np.empty((5, _BLOCK), np.int64)
+        scratch = np.empty((6, _BLOCK)), np.empty((6, _BLOCK), np.int64)
         _spread(part, grid, shares.ravel(), corners.ravel(), *scratch)
         return shares, corners
 
@@ -72,7 +83,7 @@ def rasterise(crowd: Crowd, grid: Grid) -> Raster:
         corners += more_corners
     integrals, edges = np.empty(shares.shape[:3]), np.zeros(corners.shape)
     _integrate(shares, grid, integrals, np.empty((2, grid.columns)))
-    return Raster(integrals, edges, _count_edges(corners, edges, np.zeros((2, grid.columns))))
+    return Raster(integrals, edges, _count_edges(corners, grid, edges, np.zeros((2, grid.columns))))
 
 
 @kernel(fastmath=_RECIPROCALS, _nrt=False)
@@ -89,12 +100,13 @@ def _spread(
     `shares` has, for each knot and node, what goes to that knot and what goes to the next.
     `corners` has the weight of the bottom left, bottom right, top left and top right corners.
     """
-    layer = grid.rows * grid.columns
+    layer, picked = grid.rows * grid.columns, nodes[5]
     for first in range(0, len(crowd.rectangles), _BLOCK):
         size = min(_BLOCK, len(crowd.rectangles) - first)
         for j in range(size):  # On its own, so that it vectorises.
             _locate(request(crowd, first + j), grid, parts, nodes, j)
-        for j in range(size):
+        for place in range(pick(picked[:size], picked)):
+            j = np.uint64(picked[place])
             own, following = parts[4, j], parts[5, j]
             for side in range(2):
                 dx = parts[side, j]
@@ -113,15 +125,16 @@ def _locate(
     user: tuple[float, ...], grid: Grid, parts: Floats, nodes: NDArray[np.int64], j: int
 ) -> None:
     """Column j gets the node before each of the user's edges and how far beyond it the edge is,
-    and then the user's knot and its weight for that knot and the next."""
+    the user's knot and its weight for that knot and the next, and whether it is on the grid."""
     pan, tilt, width, height, weight = user
     x, y = (pan - grid.left) / grid.pan_step, (tilt - grid.bottom) / grid.tilt_step
     width, height = width / grid.pan_step, height / grid.tilt_step
     last_column, last_row = grid.columns - 2.0, grid.rows - 2.0
-    left, right = clamp(x - width / 2, 0.0, last_column), clamp(x + width / 2, 0.0, last_column)
-    bottom, top = clamp(y - height / 2, 0.0, last_row), clamp(y + height / 2, 0.0, last_row)
-    outside = (right == 0) | (left == last_column) | (top == 0) | (bottom == last_row)
-    weight = 0.0 if outside else weight
+    left = _place(x - width / 2, grid.pan_interior, last_column)
+    right = _place(x + width / 2, grid.pan_interior, last_column)
+    bottom = _place(y - height / 2, grid.tilt_interior, last_row)
+    top = _place(y + height / 2, grid.tilt_interior, last_row)
+    nodes[5, j] = (right > 0) & (left < last_column) & (top > 0) & (bottom < last_row)
     parts[0, j], parts[1, j] = left - np.floor(left), right - np.floor(right)
     parts[2, j], parts[3, j] = bottom - np.floor(bottom), top - np.floor(top)
     nodes[0, j], nodes[1, j] = np.int32(left), np.int32(right)
@@ -137,6 +150,18 @@ def _locate(
     nodes[4, j] = np.int32(k) * (grid.rows * grid.columns)
 
 
+@helper(fastmath=_RECIPROCALS)
+def _place(distance: float, interior: Interior, last: float) -> float:
+    """How many cells, long or not, lie within this distance of the first node."""
+    inside = clamp(distance - interior.first, 0.0, float(interior.cells * LONG_CELL))
+    return clamp(distance - inside * (1 - 1 / LONG_CELL), 0.0, last)
+
+
+@helper
+def _length(cell: int, interior: Interior) -> float:
+    return float(LONG_CELL) if 0 <= cell - interior.first < interior.cells else 1.0
+
+
 @kernel(_nrt=False)
 def _integrate(shares: Floats, grid: Grid, integrals: Floats, scratch: Floats) -> None:
     """Turn the spread corners into the integrals for each knot."""
@@ -147,11 +172,11 @@ def _integrate(shares: Floats, grid: Grid, integrals: Floats, scratch: Floats) -
         # Invariant: integrals[k] is of the users of all knots up to k, with a δ of 1.
         before, earlier = max(k - 1, 0), 1.0 if k else 0.0
         for row in range(grid.rows):
-            slope = value = 0.0
+            slope, value, rise = 0.0, 0.0, _length(row - 1, grid.tilt_interior)
             for column in range(grid.columns):  # Each node starts a ramp along each axis.
-                value += slope
+                value += slope * _length(column - 1, grid.pan_interior)
                 slope += shares[k, row, column, 0] + earlier * shares[before, row, column, 1]
-                values[column] += slopes[column]
+                values[column] += slopes[column] * rise
                 slopes[column] += value
                 below = integrals[before, row, column] if k else 0.0
                 integrals[k, row, column] = values[column] + below
@@ -168,19 +193,21 @@ def _integrate(shares: Floats, grid: Grid, integrals: Floats, scratch: Floats) -
 
 
 @kernel(_nrt=False)
-def _count_edges(corners: Floats, edges: Floats, crossing: Floats) -> float:
+def _count_edges(corners: Floats, grid: Grid, edges: Floats, crossing: Floats) -> float:
     """An edge counts in full in each cell from one corner's to the other's. Returns all weight."""
     _, rows, columns = corners.shape
     weight = 0.0
     for side in range(2):
         for row in range(rows - 1):
-            along = 0.0
+            along, height = 0.0, _length(row, grid.tilt_interior)
             for column in range(columns - 1):
                 weight += corners[side, row, column] / 2
                 crossing[side, column] += corners[side, row, column]
-                edges[side, row + 1, column] = edges[side, row, column] + crossing[side, column]
+                upright = crossing[side, column] * height
+                edges[side, row + 1, column] = edges[side, row, column] + upright
                 crossing[side, column] -= corners[side + 2, row, column]
                 along += corners[2 * side, row, column]
-                edges[2 + side, row, column + 1] = edges[2 + side, row, column] + along
+                level = along * _length(column, grid.pan_interior)
+                edges[2 + side, row, column + 1] = edges[2 + side, row, column] + level
                 along -= corners[2 * side + 1, row, column]
     return weight

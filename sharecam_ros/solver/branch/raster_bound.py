@@ -15,7 +15,7 @@ import numpy as np
 
 from sharecam_ros.solver.branch.box import Box, Point
 from sharecam_ros.solver.branch.ceilings import Ceilings
-from sharecam_ros.solver.branch.raster import Grid, Raster, rasterise
+from sharecam_ros.solver.branch.raster import LONG_CELL, Grid, Interior, Raster, rasterise
 from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
@@ -25,7 +25,7 @@ __all__ = ["raster_ceilings"]
 
 class _Side(NamedTuple):
     """Along one axis: the node under the frame's near edge in the first cell of centres, and the
-    frame's size in whole cells and a fraction."""
+    frame's size in whole cells, long or not, and a fraction."""
 
     first: int
     whole: int
@@ -44,7 +44,9 @@ def raster_ceilings(
     ceilings = Ceilings(cells, np.empty(len(wide)), slabs, grid.pan_step, grid.tilt_step)
     # A table's entry is a sum of this many rounded terms, each at most all weight over all cells.
     terms = len(crowd.rectangles) + 2 * (grid.rows + grid.columns + grid.knots)
-    noise = (16 * terms * sys.float_info.epsilon + 1e-10) * raster.weight * grid.rows * grid.columns
+    area = grid.columns + (LONG_CELL - 1) * grid.pan_interior.cells
+    area *= grid.rows + (LONG_CELL - 1) * grid.tilt_interior.cells
+    noise = (16 * terms * sys.float_info.epsilon + 1e-10) * raster.weight * area
     scratch = np.empty((grid.rows + 2, grid.columns))
     return ceilings, _fill(ceilings, raster, grid, box, noise, scratch)
 
@@ -57,8 +59,8 @@ def _fill(
     guess = Point(-math.inf, box.left, box.bottom, box.wide)
     for k in range(len(peaks)):
         least, size = slabs[k, 2] / pan_step, slabs[k, 3] / pan_step
-        x = _Side(int((box.left - grid.left) / pan_step - size / 2), int(size), size % 1)
-        y = _Side(int((box.bottom - grid.bottom) / tilt_step - size / 2), int(size), size % 1)
+        x = _side((box.left - grid.left) / pan_step, size, grid.pan_interior)
+        y = _side((box.bottom - grid.bottom) / tilt_step, size, grid.tilt_interior)
         slabs[k, 0] = grid.left + (x.first + size / 2) * pan_step
         slabs[k, 1] = grid.bottom + (y.first + size / 2) * tilt_step
         integral = scratch[2:]
@@ -69,6 +71,11 @@ def _fill(
             guess = Point(value, pan, tilt, slabs[k, 3])
         peaks[k] = _add_errors(integral, raster.edges, x, y, 1 / least**2, noise * gain, cells[k])
     return guess
+
+
+@helper
+def _side(centre: float, size: float, interior: Interior) -> _Side:
+    return _Side(int(centre - size / 2), int(size) - (LONG_CELL - 1) * interior.cells, size % 1)
 
 
 @helper(fastmath=ANY_ORDER)
@@ -87,9 +94,8 @@ def _blend(integrals: Floats, grid: Grid, size: float, integral: Floats) -> floa
     against = beyond if other < grid.knots else 0.0
     for row in range(grid.rows):
         for column in range(grid.columns):
-            integral[row, column] = (1 + beyond) * nearer[row, column] - against * further[
-                row, column
-            ]
+            excess = against * further[row, column]
+            integral[row, column] = (1 + beyond) * nearer[row, column] - excess
     return (1 + beyond) * near_delta + beyond * other_delta
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sharecam_ros.solver.branch.box import PAN, TILT, Box, Goal, Point, halves
 from sharecam_ros.solver.branch.ceilings import NO_CEILINGS, Ceilings, shrink
-from sharecam_ros.solver.branch.raster import Grid
+from sharecam_ros.solver.branch.raster import LONG_CELL, Grid, Interior
 from sharecam_ros.solver.branch.raster_bound import raster_ceilings
 from sharecam_ros.solver.camera import Frame
 from sharecam_ros.solver.crowd import Crowd
@@ -66,7 +66,7 @@ def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
         dismissed = max(dismissed, cut_off)
         if cells == 0:
             continue
-        costly = _search_cost(cells, plan) > 2 + 6000 / users and rasters < _MAX_RASTERS
+        costly = _search_cost(cells, plan) > 0.5 + 6000 / users and rasters < _MAX_RASTERS
         finer = plan_raster(users, box, goal) if costly else None
         across, up = box.right - box.left, (box.top - box.bottom) * goal.aspect
         if finer and _coarseness(finer) < _FINER * _coarseness(plan):
@@ -105,10 +105,11 @@ def plan_raster(users: int, box: Box, goal: Goal) -> _Plan | None:
     if grid is None:
         return None
     size = box.wide / grid.pan_step
+    columns, rows = (box.right - box.left) / grid.pan_step, (box.top - box.bottom) / grid.tilt_step
     slabs = min(
         math.log(box.wide / box.narrow) * size**2,  # Their slack need not be below a cell's.
         4 * (entries + users) / (grid.rows * grid.columns),
-        _MAX_CELLS / ((grid.rows - size) * (grid.columns - size)),
+        _MAX_CELLS / ((rows + 8) * (columns + 8)),
     )
     cuts = np.geomspace(box.narrow, box.wide, int(slabs) + 2)
     if len(levels) == 0:
@@ -119,23 +120,37 @@ def plan_raster(users: int, box: Box, goal: Goal) -> _Plan | None:
 
 def _grid(box: Box, aspect: float, knots: int, knot_step: float, entries: float) -> Grid | None:
     """A grid under all the box's frames, unless its cells would be too large or too small."""
-    across, up = box.right - box.left + box.wide, (box.top - box.bottom) * aspect + box.wide
-    step = math.sqrt(across * up * (knots + 4) / entries)
+    travels = box.right - box.left, (box.top - box.bottom) * aspect
+    across, up = (t + box.wide - max(box.narrow - t, 0) * (1 - 1 / LONG_CELL) for t in travels)
     grain = math.ulp(max(-box.left, box.right, -box.bottom * aspect, box.top * aspect))
-    if step > box.wide / _MIN_CELLS_ACROSS or grain > 1e-11 * step:
+    step = max(math.sqrt(across * up * (knots + 4) / entries), 1e11 * grain)
+    if step > box.wide / _MIN_CELLS_ACROSS:
         return None
     margin = box.wide / 2 + 1.5 * step
+    (columns, pan_interior), (rows, tilt_interior) = (
+        _axis(travel / step, box.narrow / step, box.wide / step) for travel in travels
+    )
     return Grid(
         left=box.left - margin,
         bottom=box.bottom - margin / aspect,
         pan_step=step,
         tilt_step=step / aspect,
-        columns=int(across / step) + 8,
-        rows=int(up / step) + 8,
+        columns=columns,
+        rows=rows,
         first_knot=box.narrow / step,
         knot_step=max(knot_step, 1e-4 * box.wide) / step,
         knots=knots,
+        pan_interior=pan_interior,
+        tilt_interior=tilt_interior,
     )
+
+
+def _axis(travel: float, narrow: float, wide: float) -> tuple[int, Interior]:
+    """The number of nodes, and the interior, for frames whose centre travels so many cells."""
+    # The first centre is wide / 2 + 1.5 cells in. Look-ups stray under 3 cells beyond an edge.
+    first, end = int((wide - narrow) / 2 + travel) + 6, int((wide + narrow) / 2) - 2
+    interior = Interior(first, max(end - first, 0) // LONG_CELL)
+    return int(travel + wide) + 8 - (LONG_CELL - 1) * interior.cells, interior
 
 
 def _coarseness(plan: _Plan) -> float:

@@ -41,7 +41,7 @@ def branch_and_bound(
     crowd: Crowd, stack: Stack, root: Box, goal: Goal, ceilings: Ceilings, best: Point, budget: int
 ) -> Outcome:
     """Search a box for a frame better than `best`, visiting at most `budget` users."""
-    active = gather(crowd, root, goal.aspect, stack)
+    active = gather(crowd, root, goal, stack)
     if len(goal.levels) == 0 and active.stop <= _OWN_FRAMES:
         best = _try_own_frames(stack.columns, active, root, goal, best)
     node = _Node(root, active, Bound(math.inf, PAN, math.inf))

@@ -36,29 +36,40 @@ class Verdict(NamedTuple):
 
 
 class _Opening:
-    """Tells from a bag's first messages whether the node may have heard inputs before them."""
+    """Tells from a bag's first messages how long inputs from before them may show in commands."""
 
     def __init__(self, start_ns: int, slack_ns: int) -> None:
         self._start_ns, self._slack_ns = start_ns, slack_ns
-        self._inputs = self._early_inputs = 0
+        self.end_ns = start_ns + _SETTLING_NS
+        self._early_inputs = 0
+        self._first_heard_ns: dict[tuple[str, str], int] = {}
         self._first_command: Message | None = None
         self._command_came_first = False
 
     def note(self, message: Message) -> None:
-        if message.role != COMMAND:
-            self._inputs += 1
+        if message.role == COMMAND:
+            if self._first_command is None:
+                self._first_command, self._command_came_first = message, not self._first_heard_ns
+        elif message.time_ns < self.end_ns:
             self._early_inputs += message.time_ns < self._start_ns + self._slack_ns
-        elif self._first_command is None:
-            self._first_command, self._command_came_first = message, not self._inputs
+            self._first_heard_ns.setdefault(_sender(message), message.time_ns)
 
     @property
-    def may_be_late(self) -> bool:
+    def settled_ns(self) -> int:
         if (first := self._first_command) is None:
-            return False
+            return self._start_ns
         stamp_ns = first.value.stamp_ns
+        if self._command_came_first or 0 < stamp_ns < self._start_ns:
+            return self.end_ns
         # A command that took no time to arrive was written by a replay, which misses nothing.
-        in_full_flow = self._early_inputs > 1 and stamp_ns != first.time_ns
-        return self._command_came_first or 0 < stamp_ns < self._start_ns or in_full_flow
+        if self._early_inputs > 1 and stamp_ns != first.time_ns:
+            # Brisk voters look like a late start too, so this excuses only what it must.
+            return min(self.end_ns, max(self._first_heard_ns.values()) + self._slack_ns)
+        return self._start_ns
+
+
+def _sender(message: Message) -> tuple[str, str]:
+    return message.role, message.value.source if message.role == RECTANGLES else ""
 
 
 class Checker:
@@ -94,7 +105,8 @@ class Checker:
         for message in messages:
             time_ns = message.time_ns
             # A goal waits until every input that could bear on it has been read.
-            while goals and goals[0].time_ns + 2 * slack_ns < time_ns:
+            opened = time_ns >= self._opening.end_ns
+            while opened and goals and goals[0].time_ns + 2 * slack_ns < time_ns:
                 if difference := self._pursue(goals.popleft()):
                     return difference
             self._opening.note(message)
@@ -112,9 +124,12 @@ class Checker:
 
     def _pursue(self, goal: Goal) -> Difference | None:
         # A node that ran before the recorder knows sources that the bag has not heard yet.
-        settling = self._opening.may_be_late and not self._follower.agreed
-        settling &= goal.time_ns < self._start_ns + _SETTLING_NS
-        goal = goal._replace(judged_from_ns=goal.time_ns + 1 if settling else self._judged_from_ns)
+        from_ns, settled_ns = self._judged_from_ns, self._opening.settled_ns
+        if not self._follower.agreed:
+            from_ns = max(from_ns, settled_ns - self._tolerance.time_ns)
+            if goal.time_ns < settled_ns:
+                from_ns = max(from_ns, goal.time_ns + 1)
+        goal = goal._replace(judged_from_ns=from_ns)
         before = self._follower.fork()
         self._past.append((before, goal))
         difference = self._follower.follow(goal, lambda message: message.time_ns)
@@ -164,8 +179,7 @@ class Checker:
         shifts_ns: defaultdict[tuple[str, str], int] = defaultdict(shift_ns)
 
         def heard_ns(message: Message) -> int:
-            if message.role == RECTANGLES:
-                return message.time_ns + lag_ns + shifts_ns[RECTANGLES, message.value.source]
-            return message.time_ns + shifts_ns[message.role, ""]
+            waited_ns = lag_ns if message.role == RECTANGLES else 0
+            return message.time_ns + waited_ns + shifts_ns[_sender(message)]
 
         return heard_ns

@@ -153,3 +153,16 @@ def test_skip_excuses_only_the_start():
     assert check(votes + commands, skip=0.5) == (3, 1, None)
     commands[2] = command(3.01, 0.7)
     assert check(votes + commands, skip=0.5).difference is not None
+
+
+def test_full_flow_does_not_excuse_a_wrong_first_scene():
+    inputs = [vote(1 + k / 10, "a", 0.5 if k < 10 else 0.1) for k in range(30)]
+    commands = [command(1.01, 0.5, stamp=1.009), command(2.01, 0.1, stamp=2.009)]
+    assert check(inputs + commands) == (2, 0, None)
+    assert check(inputs + commands, max_pan=0.3).difference is not None
+
+
+def test_full_flow_excuses_commands_for_a_slow_source_not_yet_heard():
+    inputs = [vote(1 + k / 10, "a", 0.0) for k in range(50)] + [vote(3.5, "b", 1.0, 1.0)]
+    commands = [command(1.3, 1.0, stamp=1.299), command(5.01, 0.0, stamp=5.009)]
+    assert check([*inputs, vote(5, "b"), *commands]) == (1, 1, None)

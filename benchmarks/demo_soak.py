@@ -1,6 +1,6 @@
 """Run the demo's nodes while visitors come and go, and kill and restart each node in turn.
 
-After each restart, one visitor outvotes the rest, and the head must arrive there with the video
+After each restart, a few visitors outvote the rest, and the head must arrive there with the video
 running. The first half of the run kills nothing, so that a leak has time to show.
 """
 
@@ -8,7 +8,6 @@ import argparse
 import asyncio
 import contextlib
 import itertools
-import json
 import random
 import signal
 import sys
@@ -25,6 +24,7 @@ from sharecam_ros.demo.plan import Plan, make_plan
 from sharecam_ros.demo.processes import Processes
 
 PASSERS_BY = 8
+VOTERS = PASSERS_BY + 3
 RECOVERY_SEC = 40
 NETWORK_ERRORS = (aiohttp.ClientError, ConnectionError, asyncio.TimeoutError)
 
@@ -51,20 +51,29 @@ def request(pan: float, tilt: float) -> dict[str, object]:
     return {"type": "request", "pan": pan, "tilt": tilt, "width": 20}
 
 
-async def steer(session: aiohttp.ClientSession, url: str, pan: float) -> None:
-    """Return when more visitors than all the others have brought the head to `pan`."""
+async def vote(session: aiohttp.ClientSession, url: str, pan: float, seen: asyncio.Event) -> None:
+    """Ask for `pan` for ever, and set `seen` when the head is there with all else running."""
     while True:
         with contextlib.suppress(*NETWORK_ERRORS):
-            async with contextlib.AsyncExitStack() as stack:
-                for _ in range(PASSERS_BY + 3):
-                    socket = await stack.enter_async_context(session.ws_connect(url))
-                    await socket.send_json(request(pan, tilt=-20))
+            async with session.ws_connect(url) as socket:
+                await socket.send_json(request(pan, tilt=-20))
+                synthetic = 0
                 async for message in socket:
-                    state = json.loads(message.data)
-                    head = state.get("head")
-                    if head and abs(head[0] - pan) < 0.5 and state["video"] and state["users"] > 11:
-                        return
+                    news = message.json() if message.type is aiohttp.WSMsgType.TEXT else {}
+                    synthetic = news.get("synthetic_total", synthetic)
+                    there = news.get("head") and abs(news["head"][0] - pan) < 0.5
+                    if there and news["video"] and synthetic:
+                        seen.set()
         await asyncio.sleep(0.2)
+
+
+async def steer(session: aiohttp.ClientSession, url: str, pan: float, seconds: float) -> None:
+    """Outvote everyone else until the head arrives."""
+    seen = asyncio.Event()
+    voters = [asyncio.create_task(vote(session, url, pan, seen)) for _ in range(VOTERS)]
+    await asyncio.wait_for(seen.wait(), seconds)
+    for voter in voters:
+        voter.cancel()
 
 
 def megabytes(processes: Processes) -> dict[str, float]:
@@ -77,7 +86,7 @@ async def soak(plan: Plan, processes: Processes, seconds: float, seed: int) -> N
     url, chance = f"http://127.0.0.1:{plan.web_port}/ws", random.Random(seed)
     places = itertools.cycle((-70, 10, 80, -20))
     async with aiohttp.ClientSession() as session:
-        await asyncio.wait_for(steer(session, url, next(places)), 300)
+        await steer(session, url, next(places), 300)
         visitors = [asyncio.create_task(pass_by(session, url, chance)) for _ in range(PASSERS_BY)]
         samples = []
         for _ in range(5):
@@ -91,10 +100,10 @@ async def soak(plan: Plan, processes: Processes, seconds: float, seed: int) -> N
                 sys.exit(f"ended by itself: {ended}")
             name = next(victims)
             processes.stop(name, signal.SIGKILL)
-            await asyncio.sleep(chance.uniform(0, 3))
+            await asyncio.sleep(chance.uniform(0, 8))  # Sometimes past every lifetime.
             start = time.monotonic()
             processes.start(name, plan.commands[name])
-            await asyncio.wait_for(steer(session, url, next(places)), RECOVERY_SEC)
+            await steer(session, url, next(places), RECOVERY_SEC)
             recoveries[name].append(time.monotonic() - start)
             await asyncio.sleep(chance.uniform(2, 6))
         for visitor in visitors:

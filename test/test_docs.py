@@ -41,5 +41,6 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[0].read_text(), re.MULTILINE)
+    table = PAGES[0].read_text().split("## Docs")[1]
+    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", table, re.MULTILINE)
     assert sorted(listed) == [page.name for page in PAGES[1:]]

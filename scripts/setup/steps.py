@@ -5,6 +5,7 @@ from __future__ import annotations
 import fcntl
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -75,16 +76,38 @@ def run_step(title: str, command: Sequence[object], env: Mapping[str, str] | Non
             return Path(log.name).read_text(errors="replace").strip().splitlines()[-count:]
 
         arguments = [str(word) for word in command]
-        process = subprocess.Popen(
-            arguments, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=env, close_fds=False
-        )
-        try:
-            while process.poll() is None:
-                try:
-                    process.wait(PROGRESS_PERIOD_SEC)
-                except subprocess.TimeoutExpired:
-                    say(f"  {time.monotonic() - start:3.0f} s  {''.join(last_lines(1))[:70]}")
-        finally:
+        with _signals_deferred() as signals:
+            process = subprocess.Popen(
+                arguments,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=env,
+                close_fds=False,
+            )
+            said = start
+            while process.poll() is None and not signals:
+                time.sleep(0.05)
+                if time.monotonic() - said > PROGRESS_PERIOD_SEC:
+                    said = time.monotonic()
+                    say(f"  {said - start:3.0f} s  {''.join(last_lines(1))[:70]}")
             process.terminate()  # It is still running only if this was interrupted.
         if process.returncode:
             raise SetupError("\n".join([title, *last_lines(40)]))
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[list[int]]:
+    """Interrupt only after the block, or a step that is just starting would be left running."""
+    signals: list[int] = []
+    before = {
+        number: signal.signal(number, lambda received, _frame: signals.append(received))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield signals
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+    if signals:
+        raise KeyboardInterrupt

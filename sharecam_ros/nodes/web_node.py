@@ -30,13 +30,14 @@ __all__ = ["WebNode", "main"]
 
 _DEPTH = 50  # Room for a burst from many sources, while one array can be 50 MB.
 _RAW_VIDEO_AFTER_SEC = 2.0  # Of silence on the compressed topic.
+_NO_CHOICE = Choice(None, 0.0, 0)  # A solver is silent until its first user.
 
 
 class WebNode(Node):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("web", **kwargs)
         self._settings = Parameters(self, WebSettings).value
-        self._choice = Choice(None, 0.0, 0)  # A solver is silent until its first user.
+        self._choice = _NO_CHOICE
         self._compressed_at = -_RAW_VIDEO_AFTER_SEC
         self._votes = publisher(self, UserRectangleArray, "user_rectangles")
         outlet = Outlet(self._publish, self._warn, lambda: self.get_clock().now().nanoseconds)
@@ -103,6 +104,8 @@ class WebNode(Node):
     def _watch(self) -> None:
         """Notice a solver that has gone, and take raw video only while no compressed comes."""
         has_solver = self._solutions.get_publisher_count() > 0
+        if not has_solver:
+            self._choice = _NO_CHOICE
         self._server.call(self._gateway.set_choice, self._choice if has_solver else None)
 
         needs_raw = time.monotonic() - self._compressed_at > _RAW_VIDEO_AFTER_SEC

@@ -31,7 +31,7 @@ _HEADERS = {
     "Cache-Control": "private, no-cache",
     "Server": "sharecam",
 }
-# A message a little too long gets an explanation. Past this size it is not even read.
+# A message a little too long gets an explanation. Past this size it ends the connection.
 _MAX_READ_BYTES = 16 * MAX_MESSAGE_BYTES
 
 

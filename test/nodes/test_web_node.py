@@ -55,6 +55,9 @@ async def test_a_gateway_follows_the_solver_s_limits_and_says_when_it_has_gone(r
         await client.expect("state", frame_at(28.65))
         await asyncio.to_thread(solver.stop)
         await client.expect("state", lambda state: not state["solver"] and not state["frame"])
+    ros.start("solver_node")
+    async with connect(url) as client:
+        await client.expect("state", lambda state: state["solver"] and state["users"] == 0)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -22,6 +22,7 @@ _HANDFUL = 64
 _COSTLY_ESTIMATE_USERS = 800  # Estimating the sweep's time means sorting.
 _THREADED_USERS = 30_000
 _RASTER_SECONDS = 1.2e-3  # A sweep that takes less than this is not worth avoiding.
+_FIRST_TRY_SECONDS = 0.15  # Its work is lost if it fails.
 _SECONDS_PER_VISIT = 9e-9
 
 
@@ -65,9 +66,10 @@ def _search_or_sweep(problem: Problem, box: Box, goal: Goal) -> Answer | None:
     """
     users, levels = len(problem.crowd.rectangles), goal.levels
     screened = None
-    if users >= _COSTLY_ESTIMATE_USERS:  # Try first with the least that any sweep would need.
+    if users >= _COSTLY_ESTIMATE_USERS:  # Try first with less than any sweep would need.
         screened = screen(problem.crowd, box, goal)
-        seconds = min(sweep.SECONDS_PER_USER * users * len(levels) / 2, limits.MAX_SECONDS)
+        least = sweep.SECONDS_PER_USER * users / 2
+        seconds = min(least * len(levels), least + _FIRST_TRY_SECONDS, limits.MAX_SECONDS)
         if answer := _search(problem, goal, screened, seconds):
             return answer
     level_seconds = sweep.level_seconds(problem, box.wide)

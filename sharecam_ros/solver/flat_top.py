@@ -89,6 +89,7 @@ def _walk(crowd: Crowd, frame: Frame, iou: bool, axis: int, limit: float) -> flo
     reached, at, score = centre[axis], centre[axis], 0.0
     for _ in range(4 + _MAX_VISITS // len(crowd.rectangles)):
         total, following = 0.0, limit
+        nearest = direction * at + _PROBE * sizes[axis]  # Near copies are not worth a step each.
         for i in range(len(crowd.rectangles)):
             user = request(crowd, i)
             start, end, top = trapezoid(user[1 - axis], user[3 - axis], sizes[1 - axis])
@@ -100,7 +101,7 @@ def _walk(crowd: Crowd, frame: Frame, iou: bool, axis: int, limit: float) -> flo
                     user[4] * shared / _divisor(shared, user[2] * user[3], sizes[0] * sizes[1], iou)
                 )
                 for corner in (start - top, start, end, end + top):
-                    if direction * at < direction * corner < direction * following:
+                    if nearest < direction * corner < direction * following:
                         following = corner
         if at == centre[axis]:
             score = total

@@ -60,10 +60,11 @@ def level_seconds(problem: Problem, width: float) -> float:
     """About how long one zoom level takes. Repeated coordinates make it far less than n²."""
     users, camera = problem.users, problem.camera
     height = width / camera.aspect
-    columns = _lines(users.pan, users.width, width, camera.pan)
-    rows = _lines(users.tilt, users.height, height, camera.tilt)
+    columns = np.unique(_plateau_edges(users.pan, users.width, width, camera.pan))
+    rows = np.unique(_plateau_edges(users.tilt, users.height, height, camera.tilt))
     reach = (users.height + height) / 2
-    touched = np.searchsorted(rows, users.tilt + reach) - np.searchsorted(rows, users.tilt - reach)
+    lows, highs = np.sort(users.tilt - reach), np.sort(users.tilt + reach)  # For the cache's sake.
+    touched = np.searchsorted(rows, highs) - np.searchsorted(rows, lows)
     updates = len(columns) * len(rows) + 4 * int(touched.sum())
     preparing = SECONDS_PER_USER * len(users.pan) + _SECONDS_PER_LINE * (len(columns) + len(rows))
     return preparing + _SECONDS_PER_UPDATE * updates
@@ -80,8 +81,8 @@ def _sweep_levels(
     best = (-1.0, pans[0], tilts[0], widths[0])
     for width in widths:
         height = width / aspect
-        columns = _lines(users.pan, users.width, width, pans)
-        rows = _lines(users.tilt, users.height, height, tilts)
+        columns = _distinct(_plateau_edges(users.pan, users.width, width, pans))
+        rows = _distinct(_plateau_edges(users.tilt, users.height, height, tilts))
         events = _events(users, columns, width, height)
         value, pan, tilt = _sweep(users, events, columns, rows, height)
         if value > best[0]:
@@ -90,13 +91,21 @@ def _sweep_levels(
 
 
 @kernel
-def _lines(centres: Floats, sizes: Floats, size: float, limits: tuple[float, float]) -> Floats:
-    """The distinct plateau edges along one axis, clamped and ascending."""
+def _plateau_edges(
+    centres: Floats, sizes: Floats, size: float, limits: tuple[float, float]
+) -> Floats:
+    """Along one axis, clamped."""
     lines = np.empty(2 * len(centres))
     for i in range(len(centres)):
         start, end, _ = trapezoid(centres[i], sizes[i], size)
         lines[2 * i] = clamp(start, limits[0], limits[1])
         lines[2 * i + 1] = clamp(end, limits[0], limits[1])
+    return lines
+
+
+@kernel
+def _distinct(lines: Floats) -> Floats:
+    """As `np.unique`, which is slow to compile, and in place."""
     lines.sort()
     count = 1
     for line in lines:

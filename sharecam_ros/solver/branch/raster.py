@@ -23,7 +23,7 @@ from sharecam_ros.solver.trapezoid import clamp
 __all__ = ["LONG_CELL", "Grid", "Interior", "Raster", "rasterise"]
 
 LONG_CELL = 16  # In ordinary cells.
-_BLOCK = 256
+_BLOCK = 256  # A power of two.
 _RECIPROCALS = {"nnan", "nsz", "arcp", "contract"}
 
 
@@ -106,7 +106,7 @@ def _spread(
         for j in range(size):  # On its own, so that it vectorises.
             _locate(request(crowd, first + j), grid, parts, nodes, j)
         for place in range(pick(picked[:size], picked)):
-            j = np.uint64(picked[place])
+            j = picked[place] & (_BLOCK - 1)  # Tells the compiler that it is not negative.
             own, following = parts[4, j], parts[5, j]
             for side in range(2):
                 dx = parts[side, j]

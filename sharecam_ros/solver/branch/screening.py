@@ -19,8 +19,7 @@ __all__ = ["Region", "Screened", "plan_raster", "screen"]
 
 _RASTER_USERS = 64
 _MAX_KNOTS = 16
-_MAX_RASTERS = 12
-_MAX_REGIONS = 8
+_MAX_RASTERS = 64
 _MAX_CELLS = 600_000
 _MIN_CELLS_ACROSS = 3  # Of the widest frame. A coarser raster rules out next to nothing.
 _FINER = 0.67
@@ -57,7 +56,9 @@ def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
     if plan is None:
         return Screened([Region(box, NO_CEILINGS)], best, dismissed)
     ceilings, best = _rasterise(crowd, box, goal, plan, best)
-    pending, rasters = [(math.inf, box, ceilings, plan)], 1
+    pending = [(math.inf, box, ceilings, plan)]
+    # Rasters are wasted on a flat sum, which a small crowd cannot afford beside its quick sweep.
+    rasters, most = 1, clamp(math.isqrt(users) // 16, 2, _MAX_RASTERS)
     regions: list[Region] = []
     while pending:
         pending.sort(key=lambda entry: entry[0])
@@ -66,14 +67,15 @@ def screen(crowd: Crowd, box: Box, goal: Goal) -> Screened:
         dismissed = max(dismissed, cut_off)
         if cells == 0:
             continue
-        costly = _search_cost(cells, plan) > 0.5 + 6000 / users and rasters < _MAX_RASTERS
+        costly = _search_cost(cells, plan) > 0.5 + 6000 / users and rasters < most
         finer = plan_raster(users, box, goal) if costly else None
         across, up = box.right - box.left, (box.top - box.bottom) * goal.aspect
+        divisible = max(across, up) > box.wide / 4 and len(pending) + len(regions) < 2 + most / 2
         if finer and _coarseness(finer) < _FINER * _coarseness(plan):
             ceilings, best = _rasterise(crowd, box, goal, finer, best)
             pending.append((peak, box, ceilings, finer))
             rasters += 1
-        elif finer and max(across, up) > box.wide and len(pending) + len(regions) < _MAX_REGIONS:
+        elif finer and divisible:
             for half in halves(box, PAN if across > up else TILT, math.inf, goal.levels):
                 pending.append((shrink(ceilings, half, 0.0).peak, half, ceilings, plan))
         else:
@@ -164,5 +166,5 @@ def _coarseness(plan: _Plan) -> float:
 def _search_cost(cells: int, plan: _Plan) -> float:
     """Roughly what searching so many cells costs, in passes of the raster over the crowd."""
     grid, narrow, wide = plan
-    depth = 1.0 if wide[-1] == narrow[-1] else 2 * (wide[-1] - narrow[-1]) / grid.pan_step
+    depth = max(1.0, 2 * (wide[-1] - narrow[-1]) / grid.pan_step)
     return cells * depth * grid.pan_step / wide[-1]

@@ -5,7 +5,7 @@ import itertools
 import secrets
 import socket
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from aiohttp import WSCloseCode
@@ -14,6 +14,7 @@ from sharecam_ros.control.rectangle_array import RectangleArray
 from sharecam_ros.solver import Camera
 from sharecam_ros.web import protocol
 from sharecam_ros.web.crowd import Crowd, Sample, crowd_message, heat_message
+from sharecam_ros.web.fanout import Fanout
 from sharecam_ros.web.pacer import Pacer
 from sharecam_ros.web.settings import WebSettings
 from sharecam_ros.web.state import Choice, Head, State
@@ -53,16 +54,20 @@ class Gateway:
         self._heat_watchers: set[Visitor] = set()
         self._last_crowd = ""
         self._has_votes_out = False
-        self._votes_pacer = Pacer(self._publish, lambda: 1 / 30, min(1.0, settings.lifetime / 4))
-        self._state_pacer = Pacer(self._send_state, self._gap(1 / 30, _STATES_PER_SEC), 1.0)
-        self._crowd_pacer = Pacer(self._send_crowd, self._gap(1 / 10, _CROWDS_PER_SEC), 1.0)
-        self._heat_pacer = Pacer(self._send_heat, self._gap(1 / 2, _CROWDS_PER_SEC), 2.0)
-        self._alive_pacer = Pacer(self._check_alive, lambda: 1.0, 1.0)
+        self._limits = Fanout("limits", _STATES_PER_SEC)
+        self._states = Fanout("state", _STATES_PER_SEC)
+        self._crowds = Fanout("crowd", _CROWDS_PER_SEC)
+        self._heats = Fanout("heat", _CROWDS_PER_SEC)
+        self._votes_pacer = Pacer(self._publish, 1 / 30, min(1.0, settings.lifetime / 4))
+        self._state_pacer = Pacer(self._send_state, 1 / 60, 1.0)
+        self._crowd_pacer = Pacer(self._send_crowd, 1 / 10, 1.0)
+        self._heat_pacer = Pacer(self._send_heat, 1 / 2, 2.0)
+        self._alive_pacer = Pacer(self._check_alive, 1.0, 1.0)
 
     def set_camera(self, camera: Camera) -> None:
         if camera != self.state.camera:
             self.state.camera = camera
-            _broadcast(self.visitors, "limits", self.state.limits_message())
+            self._limits.send(self.visitors, self.state.limits_message())
             self._votes_changed()
 
     def set_choice(self, choice: Choice | None) -> None:
@@ -155,9 +160,6 @@ class Gateway:
         self._votes_pacer.poke()
         self._crowd_pacer.poke()
 
-    def _gap(self, least_sec: float, messages_per_sec: int) -> Callable[[], float]:
-        return lambda: max(least_sec, len(self.visitors) / messages_per_sec)
-
     def _array(self, voters: Voters) -> RectangleArray:
         lifetime_ns = round(self._settings.lifetime * 1e9)
         rectangles = voters.rectangles(self.state.camera)
@@ -169,7 +171,7 @@ class Gateway:
             self._outlet.publish(self._array(self.voters))
 
     def _send_state(self) -> None:
-        _broadcast(self.visitors, "state", self.state.message(self.video.live))
+        self._states.send(self.visitors, self.state.message(self.video.live))
 
     def _send_crowd(self) -> None:
         others = self._crowd.samples(self._outlet.now_ns())
@@ -179,7 +181,7 @@ class Gateway:
         message = crowd_message(Sample.of(self._array(self.voters)), others, self.state.camera)
         if message != self._last_crowd:
             self._last_crowd = message
-            _broadcast(self.visitors, "crowd", message)
+            self._crowds.send(self.visitors, message)
             self._heat_pacer.poke()
 
     def _send_heat(self) -> None:
@@ -187,13 +189,8 @@ class Gateway:
             own = Sample.of(self._array(self.voters))
             samples = [own, *self._crowd.samples(self._outlet.now_ns())]
             frame = self.state.choice.frame if self.state.choice else None
-            _broadcast(self._heat_watchers, "heat", heat_message(samples, self.state.camera, frame))
+            self._heats.send(self._heat_watchers, heat_message(samples, self.state.camera, frame))
 
     def _check_alive(self) -> None:
         for visitor in self.visitors:
             visitor.check_alive()
-
-
-def _broadcast(visitors: Iterable[Visitor], kind: str, message: str) -> None:
-    for visitor in visitors:
-        visitor.send(kind, message)

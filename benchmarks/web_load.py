@@ -130,7 +130,8 @@ def moves_solved(state: dict[str, Any], moves: np.ndarray, count: int) -> int:
     first = max(0, len(moves) - (MARGIN_SEC + 1) * count)
     running = np.cumsum([0, *satisfaction(moves[first:], state["frame"])])
     sums = running[count:] - running[:-count]  # Any `count` moves in a row are one from each.
-    matches = np.flatnonzero(np.abs(sums - state["satisfaction"]) < 1e-5 + 2e-7 * count)
+    # Just the rounding on the wire. With more slack, sums from seconds before match by chance.
+    matches = np.flatnonzero(np.abs(sums - state["satisfaction"]) < 2e-6 + 5e-9 * count)
     return first + count + int(matches[0]) if state["frame"] and len(matches) else 0
 
 

@@ -7,6 +7,7 @@ import yaml
 from sharecam_ros.control import SolverSettings
 from sharecam_ros.nodes.crowd_node import CrowdSettings
 from sharecam_ros.nodes.vcc4_driver_node import DriverNodeSettings
+from sharecam_ros.nodes.vcc4_simulator_node import SimulatorSettings
 from sharecam_ros.settings import specs, updated
 from sharecam_ros.teleop import TeleopSettings
 from sharecam_ros.web.settings import WebSettings
@@ -15,6 +16,7 @@ from support import ROOT
 SETTINGS = {
     "/**/solver": SolverSettings,
     "/**/vcc4_driver": DriverNodeSettings,
+    "/**/vcc4_simulator": SimulatorSettings,
     "/**/web": WebSettings,
     "/**/teleop": TeleopSettings,
     "/**/crowd": CrowdSettings,

@@ -36,10 +36,11 @@ def split_json(document: Document, positions: Sequence[str]) -> Iterator[Block]:
     if text.count("{") + text.count("[") > MAX_ROWS + 2:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} objects and lists")
     items = _Scanner(text).items()
-    count = 0
+    count, line, at = 0, 1, 0
     try:
         while batch := list(islice(items, BLOCK_ROWS)):
-            yield _block(document, batch, count, positions)
+            line, at = line + text.count("\n", at, batch[0][0]), batch[0][0]
+            yield _block(document, batch, count, line, positions)
             count += len(batch)
     except json.JSONDecodeError as error:
         raise InputError(
@@ -47,9 +48,11 @@ def split_json(document: Document, positions: Sequence[str]) -> Iterator[Block]:
         ) from error
 
 
-def _block(document: Document, batch: list[_Item], before: int, positions: Sequence[str]) -> Block:
+def _block(
+    document: Document, batch: list[_Item], before: int, first_line: int, positions: Sequence[str]
+) -> Block:
     def place(row: int) -> str:
-        line = document.text.count("\n", 0, batch[row][0]) + 1
+        line = first_line + document.text.count("\n", batch[0][0], batch[row][0])
         return f"{document.name}, line {line} (item {before + row + 1})"
 
     objects = []
@@ -62,8 +65,8 @@ def _block(document: Document, batch: list[_Item], before: int, positions: Seque
     names = list(dict.fromkeys(chain.from_iterable(objects)))
 
     def column(index: int) -> list[str]:
-        values = (item.get(names[index]) for item in objects)
-        return ["" if value is None else str(value) for value in values]
+        name = names[index]
+        return ["" if (value := item.get(name)) is None else str(value) for item in objects]
 
     return Block(names, column, header_place=place(0), row_place=place)
 

@@ -47,7 +47,7 @@ class NumberReader:
                 text = text.replace(dash, "-")
             for invisible in _INVISIBLE:
                 text = text.replace(invisible, "")
-        if degrees:
+        if degrees and ("deg" in text or not text.isascii()):
             text = _DEGREE_SIGN.sub("", text)
 
         for mark in sorted((mark for mark in ".," if mark in text), key=text.index):

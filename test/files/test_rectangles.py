@@ -197,6 +197,9 @@ def test_rows_and_lines_carry_across_blocks(count):
         parse(text + "1,?,1")
     items = json.dumps([[row, 0, 1, 1] for row in range(count)])
     assert parse(items).rectangles[:, 0].tolist() == list(range(count))
+    spread = items.replace("], ", "],\n\n").removesuffix("]")
+    with pytest.raises(InputError, match=rf"line {2 * count} \(item {count + 1}\), column 'tilt'"):
+        parse(spread + ',\n[1, "?", 1, 1]]')
 
 
 def test_files_past_the_limits_are_refused(tmp_path):

@@ -26,6 +26,12 @@ class WebSettings:
     lifetime: float = setting(
         3.0, "How long this gateway's votes outlive a crash, in seconds.", low=0.5, high=3600.0
     )
+    max_rate: float = setting(
+        30.0,
+        "Most arrays published a second, Hz, unless a short `lifetime` needs more.",
+        low=1.0,
+        high=1000.0,
+    )
     path_prefix: str = setting(
         "", "Path to serve under, such as `/camera`, for a proxy that does not strip it."
     )

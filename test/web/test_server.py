@@ -8,6 +8,7 @@ import logging
 import math
 import re
 import socket
+import time
 from urllib.parse import urljoin, urlsplit
 
 import aiohttp
@@ -111,6 +112,18 @@ async def test_requests_are_clamped_to_the_camera_and_follow_its_limits(serve):
         assert np.degrees(vote.tolist()[2:5]) == pytest.approx([0, 8, 4])
         limits = await client.expect("limits", lambda limits: limits["aspect"] == 2)
         assert (limits["pan"], limits["tilt"], limits["width"]) == ([-40, 40], [0, 10], [8, 16])
+
+
+@in_event_loop
+async def test_moves_between_two_arrays_are_merged_to_keep_to_max_rate(serve):
+    started = time.monotonic()
+    site = serve(max_rate=1.0, lifetime=60.0)
+    async with connect(site.url) as client:
+        for pan in range(20):
+            await client.request(pan)
+            await asyncio.sleep(0.05)
+        await site.votes(19)
+        assert len(site.arrays) <= 1 + (time.monotonic() - started)
 
 
 @in_event_loop

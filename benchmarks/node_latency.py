@@ -4,7 +4,9 @@ The baseline is what rclpy alone needs to turn the same array into Python object
 """
 
 import argparse
+import itertools
 import statistics
+import threading
 import time
 
 import psutil
@@ -21,6 +23,7 @@ from sharecam_ros.workload import paper_workload
 
 NAMESPACE = "/node_latency"
 FLOOD_SEC = 5
+GATEWAYS = VISITORS = 1_000
 
 
 def encoded(users: int, seed: int) -> bytes:
@@ -35,7 +38,7 @@ class Client:
         self._executor.add_node(self._node)
         self._solutions: list[Solution] = []
         self._node.create_subscription(Solution, "solution", self._solutions.append, 10)
-        self.publisher = self._node.create_publisher(UserRectangleArray, "user_rectangles", 1)
+        self.publisher = self._node.create_publisher(UserRectangleArray, "user_rectangles", 100)
         deadline = time.monotonic() + 300
         while not self.publisher.get_subscription_count() and time.monotonic() < deadline:
             time.sleep(0.02)
@@ -62,6 +65,37 @@ def measure(client: Client, users: int, rounds: int) -> None:
     deserialize_message(data, UserRectangleArray)
     baseline = 1e3 * (time.perf_counter() - start)
     print(f"{users:>9,} {total:10.1f} {solving:10.1f} {baseline:12.1f}")
+
+
+def gateways(client: Client, rounds: int) -> None:
+    """Many sources that each send once a second, all through one publisher."""
+    crowd = records(paper_workload(GATEWAYS * VISITORS, 0, DEFAULT_CAMERA))
+    arrays = [
+        encode_rectangles(RectangleArray(f"gateway-{index}", 2 * 10**9, rows))
+        for index, rows in enumerate(crowd.reshape(GATEWAYS, VISITORS))
+    ]
+    done = threading.Event()
+
+    def send() -> None:
+        start = time.monotonic()
+        for count, data in enumerate(itertools.cycle(arrays)):
+            if done.wait(max(start + count / GATEWAYS - time.monotonic(), 0)):
+                return
+            client.publisher.publish(data)
+
+    sender = threading.Thread(target=send, daemon=True)
+    sender.start()
+    time.sleep(2)
+    times = [
+        client.ask(encoded(users, users), len(crowd) + users)[0] for users in range(1, rounds + 1)
+    ]
+    done.set()
+    sender.join()
+    client.ask(encoded(VISITORS, 0), VISITORS)  # The others have expired.
+    print(
+        f"While {GATEWAYS:,} sources send {VISITORS:,} users each, once a second, one more is "
+        f"answered in {1e3 * statistics.median(times):.0f} ms (at most {1e3 * max(times):.0f})."
+    )
 
 
 def flood(client: Client, users: int, solver: psutil.Process) -> None:
@@ -92,6 +126,7 @@ def main() -> None:
         print(f"{'users':>9} {'in all':>10} {'solving':>10} {'rclpy alone':>12}")
         for users in options.users:
             measure(client, users, options.rounds)
+        gateways(client, options.rounds)
         for users in (1_000, 100_000):
             flood(client, users, psutil.Process(processes.running["solver"].pid))
     rclpy.shutdown()

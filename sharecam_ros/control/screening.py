@@ -40,7 +40,8 @@ def screen(sent: NDArray[np.void], aspect: float) -> Screened:
     """Drop the bad, the superseded and the weightless, and fill in heights of 0."""
     # The bytes of a message are not aligned, which makes numpy slow: work on copies.
     ids, weights = sent["user_id"].copy(), sent["weight"].copy()
-    rectangles = sent.view(_GEOMETRY)["all"].copy().view(np.float64).reshape(-1, 4)
+    geometry = sent.view(_GEOMETRY)["all"].copy()
+    rectangles: NDArray[np.float64] = geometry.view(np.float64).reshape(-1, 4)
     lowest = np.append(_by_column(np.minimum, rectangles, np.inf), weights.min(initial=np.inf))
     highest = np.append(_by_column(np.maximum, rectangles, 0), weights.max(initial=0))
 

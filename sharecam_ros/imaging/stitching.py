@@ -68,7 +68,7 @@ class Stitcher:
         sampler, axes, focal = Sampler(pixels), pose.axes(), focal_length(pose.hfov, width)
         radius = math.atan(math.hypot(width, height) / 2 / focal)
         rows = np.flatnonzero(np.abs(self._tilts - pose.tilt) < radius)
-        columns = np.arange(len(self._pans))
+        columns: NDArray[np.intp] = np.arange(len(self._pans))
         if abs(pose.tilt) + radius < math.pi / 2:  # Else it may hold a pole, and so every pan.
             reach = math.asin(math.sin(radius) / math.cos(pose.tilt))
             columns = np.flatnonzero(np.cos(self._pans - pose.pan) > math.cos(reach))

@@ -91,7 +91,7 @@ def crowd_message(own: Sample, others: list[Sample], camera: Camera) -> str:
 def heat_message(samples: list[Sample], camera: Camera, frame: Frame | None) -> str:
     """How well a frame of the present size would serve the crowd, at each reachable centre."""
     width = frame.width if frame else camera.width[1]
-    heat = np.zeros((_HEAT_ROWS, _HEAT_COLUMNS))
+    heat: np.ndarray = np.zeros((_HEAT_ROWS, _HEAT_COLUMNS))
     if shares := _shares(samples, _SAMPLE_SIZE):
         heat = satisfaction_map(
             np.concatenate([_geometry(part, camera) for _, part in shares]),

@@ -113,7 +113,7 @@ def plan_raster(users: int, box: Box, goal: Goal) -> _Plan | None:
         4 * (entries + users) / (grid.rows * grid.columns),
         _MAX_CELLS / ((rows + 8) * (columns + 8)),
     )
-    cuts = np.geomspace(box.narrow, box.wide, int(slabs) + 2)
+    cuts = np.geomspace(box.narrow, box.wide, int(slabs) + 2, dtype=np.float64)
     if len(levels) == 0:
         return _Plan(grid, cuts[:-1], cuts[1:])
     firsts = np.unique(np.searchsorted(levels, np.minimum(cuts[:-1], box.wide)))

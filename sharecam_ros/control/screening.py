@@ -36,7 +36,7 @@ class Screened(NamedTuple):
     """About the first rejected rectangle, or ""."""
 
 
-def screen(sent: NDArray[np.void], aspect: float) -> Screened:
+def screen(sent: np.ndarray, aspect: float) -> Screened:
     """Drop the bad, the superseded and the weightless, and fill in heights of 0."""
     # The bytes of a message are not aligned, which makes numpy slow: work on copies.
     ids, weights = sent["user_id"].copy(), sent["weight"].copy()

@@ -74,7 +74,7 @@ def best_covered(problem: Problem, pattern: Pattern) -> Answer:
         weight, side, leaf = _sweep(
             order, spans.reshape(ys.shape), peaks, pattern.weights, new_tree(len(leaves))
         )
-        frame = camera.frame(xs.flat[side], leaves[leaf], width)
+        frame = camera.frame(float(xs.flat[side]), leaves[leaf], width)
         candidates.append((satisfaction(rectangles, frame) @ users.weight, frame))
         proven = weight / pattern.guarantee if pattern.guarantee > 0 else math.inf
         bound = max(bound, min(proven, float(peaks.sum())))

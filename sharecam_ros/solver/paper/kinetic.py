@@ -87,7 +87,7 @@ def _solve_level(problem: Problem, width: float) -> tuple[_Peak, int]:
     nodes["y"][::2] = lines
 
     k = math.ceil(math.sqrt(len(users.pan)))
-    batches = np.zeros(math.ceil(len(lines) / k), _BATCH)
+    batches: np.ndarray = np.zeros(math.ceil(len(lines) / k), _BATCH)
     batches["first"] = np.arange(0, len(lines), k)
     batches["last"] = np.minimum(batches["first"] + k, len(lines)) - 1
     batches["y_first"], batches["y_last"] = lines[batches["first"]], lines[batches["last"]]

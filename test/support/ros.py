@@ -1,6 +1,5 @@
 """Real nodes as processes, and a node of the test's own to talk to them."""
 
-import fcntl
 import os
 import signal
 import subprocess
@@ -18,24 +17,11 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 
 from support import wait_until
+from support.domains import claim_domain
 
 
 def executable(name):
     return Path(get_package_prefix("sharecam_ros"), "lib", "sharecam_ros", name)
-
-
-def claim_domain():
-    """A ROS domain that no other test run has, and the open file that keeps it so."""
-    for domain in range(40, 100):
-        path = Path(tempfile.gettempdir(), f"sharecam-test-{os.getuid()}-domain-{domain}")
-        lock = path.open("w")
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            lock.close()
-        else:
-            return domain, lock
-    raise RuntimeError("no free ROS domain")
 
 
 class Process(subprocess.Popen):

@@ -112,6 +112,7 @@ def test_two_cameras_differ_where_they_must_and_both_inherit_the_rest(launch):
 def test_rviz_brings_the_model_under_the_prefix_and_joy_brings_the_voter(launch):
     launch.pretend_installed("rviz2", "rviz2")
     launch.pretend_installed("robot_state_publisher", "robot_state_publisher")
+    launch.pretend_installed("xacro")  # Its Python module is real, and may come from pip.
     launch.pretend_installed("joy", "joy_node")
     launch("sharecam.launch.py", "rviz:=true", "joy:=true", "prefix:=p_", "namespace:=n")
     nodes = launch.nodes()

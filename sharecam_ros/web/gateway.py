@@ -54,6 +54,7 @@ class Gateway:
         self._heat_watchers: set[Visitor] = set()
         self._last_crowd = ""
         self._has_votes_out = False
+        self._goodbye = WSCloseCode.OK
         self._limits = Fanout("limits", _STATES_PER_SEC)
         self._states = Fanout("state", _STATES_PER_SEC)
         self._crowds = Fanout("crowd", _CROWDS_PER_SEC)
@@ -121,7 +122,7 @@ class Gateway:
             self._heat_watchers.discard(visitor)
             self.video.forget(visitor)
             self._withdraw(visitor, user_id)
-            code = WSCloseCode.POLICY_VIOLATION if expulsion else WSCloseCode.OK
+            code = WSCloseCode.POLICY_VIOLATION if expulsion else self._goodbye
             await visitor.close(code, expulsion)
 
     async def close(self) -> None:
@@ -132,7 +133,8 @@ class Gateway:
             pacer.stop()
         if self._has_votes_out:
             self._outlet.publish(self._array(Voters(0)))
-        await asyncio.gather(*(v.close(WSCloseCode.GOING_AWAY) for v in self.visitors))
+        self._goodbye = WSCloseCode.GOING_AWAY  # With aiohttp 3.9, `serve` gets to close first.
+        await asyncio.gather(*(v.close(self._goodbye) for v in self.visitors))
 
     def _obey(self, visitor: Visitor, user_id: int, text: str | bytes) -> None:
         try:

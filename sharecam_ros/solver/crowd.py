@@ -69,5 +69,6 @@ def side_by_side(function: Callable[[Part], Outcome], parts: Sequence[Part]) -> 
 def request(crowd: Crowd, i: int) -> tuple[float, float, float, float, float]:
     """(pan, tilt, width, height, weight) of one user."""
     values: Any = crowd.rectangles.flat  # So that the compiler knows how far apart the rows are.
-    weight = crowd.weights[i] if len(crowd.weights) else 1.0
+    # A signed index could wrap around, which would keep the caller's loop from vectorising.
+    weight = crowd.weights[np.uint64(i)] if len(crowd.weights) else 1.0
     return values[4 * i], values[4 * i + 1], values[4 * i + 2], values[4 * i + 3], weight

@@ -100,6 +100,8 @@ def _spread(
     `shares` has, for each knot and node, what goes to that knot and what goes to the next.
     `corners` has the weight of the bottom left, bottom right, top left and top right corners.
     """
+    # With rows of a known length, the compiler can tell that they do not overlap.
+    parts, nodes = parts.reshape(6, _BLOCK), nodes.reshape(6, _BLOCK)
     layer, picked = grid.rows * grid.columns, nodes[5]
     for first in range(0, len(crowd.rectangles), _BLOCK):
         size = min(_BLOCK, len(crowd.rectangles) - first)

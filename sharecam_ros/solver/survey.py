@@ -86,17 +86,10 @@ def _survey(crowd: Crowd, reach: _Reach) -> Survey:
     for i in range(len(crowd.rectangles)):
         pan, tilt, width, height, weight = request(crowd, i)
         odd += not _is_ordinary(pan, tilt, width, height, weight)
-        served = _is_servable(reach, pan, tilt, width, height, weight)
-        servable += served
-        total += weight if served else 0.0
-        left, right = (
-            min(left, pan if served else math.inf),
-            max(right, pan if served else -math.inf),
-        )
-        bottom, top = (
-            min(bottom, tilt if served else math.inf),
-            max(top, tilt if served else -math.inf),
-        )
+        if _is_servable(reach, pan, tilt, width, height, weight):
+            servable, total = servable + 1, total + weight
+            left, right = min(left, pan), max(right, pan)
+            bottom, top = min(bottom, tilt), max(top, tilt)
     pans = clamp(left, *reach.pans), clamp(right, *reach.pans)
     tilts = clamp(bottom, *reach.tilts), clamp(top, *reach.tilts)
     return Survey(odd == 0, servable, total, pans, tilts)

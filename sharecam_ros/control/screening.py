@@ -5,12 +5,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sharecam_ros.control.rectangle_array import RECTANGLE_DTYPE
+
 __all__ = ["MAX_ANGLE_RAD", "MAX_WEIGHT", "Screened", "screen"]
 
 MAX_WEIGHT = 1e6
 MAX_ANGLE_RAD = 1e6
 
-_GEOMETRY = np.dtype({"names": ["all"], "formats": ["V32"], "offsets": [8], "itemsize": 48})
+# A rectangle's pan, tilt, width and height as one field, which copies in one piece.
+_GEOMETRY = np.dtype(
+    {
+        "names": ["all"],
+        "formats": ["V32"],
+        "offsets": [RECTANGLE_DTYPE["user_id"].itemsize],
+        "itemsize": RECTANGLE_DTYPE.itemsize,
+    }
+)
 _FOLD = 64
 
 # For pan, tilt, width, height and weight.

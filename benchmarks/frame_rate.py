@@ -6,8 +6,8 @@ import time
 
 import numpy as np
 
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import BUILTIN, load_panorama
-from sharecam_ros.imaging.pinhole import Pose
 from sharecam_ros.imaging.video import encode_jpeg
 from sharecam_ros.imaging.views import Photo, Scene, load_scene
 

@@ -11,9 +11,11 @@ from support import ROOT
 PACKAGE = ROOT / "sharecam_ros"
 # A part may import from the layers above it, and from nothing else of ours.
 LAYERS = [
-    {"exceptions", "frames", "msg", "__version__"},
+    {"exceptions", "geometry", "redaction", "tf_names", "msg", "__version__"},
     {"extras", "settings"},
-    {"solver", "vcc4", "imaging", "files", "launching"},
+    {"solver", "imaging", "files"},
+    {"cameras"},
+    {"vcc4", "launching"},
     {"__init__", "control", "plots", "teleop", "workload"},
     {"bags", "bench", "demo", "web"},
     {"cli", "nodes"},

@@ -5,7 +5,7 @@ from math import cos, radians, sin
 import numpy as np
 import pytest
 
-from sharecam_ros.frames import Frames
+from sharecam_ros.tf_names import TfNames
 from support.kinematics import URDF, expand, optical_pose
 
 
@@ -33,7 +33,7 @@ def test_the_optical_frame_has_x_right_and_y_down():
 
 def test_the_prefix_gives_the_names_that_the_nodes_use():
     names = {element.get("name") for element in expand(prefix="left_")}
-    frames = Frames("left_")
+    frames = TfNames("left_")
     assert names >= {frames.base, frames.optical, frames.pan_joint, frames.tilt_joint}
     assert all(name.startswith("left_") for name in names)
 

@@ -1,21 +1,13 @@
 """Who has the camera: an operator's override, a hold, or the crowd."""
 
 import math
-from typing import NamedTuple
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Pose
 
-__all__ = ["Arbiter", "Pose"]
+__all__ = ["Arbiter"]
 
 _SAME_RAD = 1e-9  # Rounding, when the same frame is reached by another sum.
-
-
-class Pose(NamedTuple):
-    """A PtzCommand without ROS, in radians."""
-
-    pan: float
-    tilt: float
-    hfov: float
 
 
 class Arbiter:

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sharecam_ros.control.arbiter import Arbiter, Pose
+from sharecam_ros.control.arbiter import Arbiter
 from sharecam_ros.control.crowd import Crowd, Decision
 from sharecam_ros.control.rectangle_array import RectangleArray
 from sharecam_ros.control.settings import SolverSettings, nanoseconds
 from sharecam_ros.control.sources import Sources
+from sharecam_ros.geometry import Pose
 
 __all__ = ["Controller", "Round", "Step"]
 

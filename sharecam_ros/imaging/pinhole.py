@@ -5,25 +5,19 @@ left corner, so the first pixel's centre is (0.5, 0.5).
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Pose", "directions", "focal_length", "view_angles"]
+from sharecam_ros.geometry import Pose
+
+__all__ = ["camera_axes", "directions", "focal_length", "view_angles"]
 
 
-class Pose(NamedTuple):
-    """Where the camera looks, in radians. Pan is positive to the right, and tilt up."""
-
-    pan: float
-    tilt: float
-    hfov: float
-
-    def axes(self) -> NDArray[np.float64]:
-        """Return the camera's right, up and forward directions, as rows."""
-        pans = np.array([self.pan + math.pi / 2, self.pan, self.pan])
-        return directions(pans, np.array([0, self.tilt + math.pi / 2, self.tilt]))
+def camera_axes(pose: Pose) -> NDArray[np.float64]:
+    """Return the camera's right, up and forward directions, as rows."""
+    pans = np.array([pose.pan + math.pi / 2, pose.pan, pose.pan])
+    return directions(pans, np.array([0, pose.tilt + math.pi / 2, pose.tilt]))
 
 
 def focal_length(hfov: float, width: float) -> float:

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.extent import Extent, Span
 from sharecam_ros.imaging.panorama import Panorama
-from sharecam_ros.imaging.pinhole import Pose, directions, focal_length
+from sharecam_ros.imaging.pinhole import camera_axes, directions, focal_length
 from sharecam_ros.imaging.sampling import Sampler
 
 __all__ = ["MAX_WIDTH", "Stitcher", "plan_poses", "visible_extent"]
@@ -65,7 +66,7 @@ class Stitcher:
     def add(self, pixels: NDArray[np.uint8], pose: Pose) -> None:
         """Blend in an RGB picture taken at `pose`."""
         height, width = pixels.shape[:2]
-        sampler, axes, focal = Sampler(pixels), pose.axes(), focal_length(pose.hfov, width)
+        sampler, axes, focal = Sampler(pixels), camera_axes(pose), focal_length(pose.hfov, width)
         radius = math.atan(math.hypot(width, height) / 2 / focal)
         rows = np.flatnonzero(np.abs(self._tilts - pose.tilt) < radius)
         columns: NDArray[np.intp] = np.arange(len(self._pans))

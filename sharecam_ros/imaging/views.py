@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 from PIL import Image
 
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import BUILTIN, Panorama, load_panorama
-from sharecam_ros.imaging.pinhole import Pose, view_angles
+from sharecam_ros.imaging.pinhole import view_angles
 from sharecam_ros.imaging.sampling import Sampler
 from sharecam_ros.imaging.scene import draw_harbour
 

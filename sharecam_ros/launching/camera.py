@@ -14,7 +14,6 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.frames import Frames
 from sharecam_ros.launching.arguments import (
     Argument,
     Values,
@@ -23,6 +22,7 @@ from sharecam_ros.launching.arguments import (
     switch,
     whole_number,
 )
+from sharecam_ros.tf_names import TfNames
 
 __all__ = ["SHARE", "CameraNodes", "camera_arguments", "require_package"]
 
@@ -139,7 +139,7 @@ class CameraNodes:
 
     def _rviz(self) -> Node:
         require_package("rviz2", "rviz:=true")
-        base = Frames(self._values["prefix"] or "").base
+        base = TfNames(self._values["prefix"] or "").base
         arguments = ["-d", str(SHARE / "config" / "sharecam.rviz"), "-f", base]
         return self.node("rviz2", "rviz", {}, package="rviz2", arguments=arguments)
 

@@ -11,12 +11,13 @@ from tqdm import tqdm
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.outputs import new_output
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.extent import Span, describe_extent
 from sharecam_ros.imaging.panorama import Panorama, check_name, save_panorama
-from sharecam_ros.imaging.pinhole import Pose, focal_length
+from sharecam_ros.imaging.pinhole import focal_length
 from sharecam_ros.imaging.stitching import MAX_WIDTH, Stitcher, plan_poses, visible_extent
-from sharecam_ros.nodes.remote_camera import RemoteCamera
-from sharecam_ros.nodes.runner import ros_context
+from sharecam_ros.nodes.common.remote_camera import RemoteCamera
+from sharecam_ros.nodes.common.runner import ros_context
 
 __all__ = ["main"]
 

@@ -13,10 +13,10 @@ from sharecam_ros.control.cdr import encode_rectangles
 from sharecam_ros.control.rectangle_array import RectangleArray, records
 from sharecam_ros.files.rectangles import read_rectangles
 from sharecam_ros.msg import CameraLimits, UserRectangleArray
-from sharecam_ros.nodes.parameters import Parameters
-from sharecam_ros.nodes.runner import spin
-from sharecam_ros.nodes.solver_messages import camera_of
-from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.runner import spin
+from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.solver.messages import camera_of
 from sharecam_ros.settings import setting
 from sharecam_ros.workload import MovingCrowd
 

@@ -20,8 +20,8 @@ from sharecam_ros.demo.processes import Processes
 from sharecam_ros.demo.watch import Watch
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.msg import PtzCommand, PtzState, Solution
-from sharecam_ros.nodes.diagnostics import OK
-from sharecam_ros.nodes.runner import ros_context, stop_requested
+from sharecam_ros.nodes.common.diagnostics import OK
+from sharecam_ros.nodes.common.runner import ros_context, stop_requested
 
 _START_SEC = 30.0
 _COMPILE_SEC = 300.0

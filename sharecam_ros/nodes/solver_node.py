@@ -19,16 +19,11 @@ from sharecam_ros.control.cdr import decode_rectangles
 from sharecam_ros.control.controller import Round
 from sharecam_ros.control.settings import QUEUE
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.frames import Frames
 from sharecam_ros.msg import CameraLimits, PtzCommand, Solution, UserRectangleArray
-from sharecam_ros.nodes.control_clock import ControlClock
-from sharecam_ros.nodes.diagnostics import Diagnostics, Status
-from sharecam_ros.nodes.markers import build_markers
-from sharecam_ros.nodes.parameters import Parameters
-from sharecam_ros.nodes.runner import spin
-from sharecam_ros.nodes.solver_health import SolverHealth
-from sharecam_ros.nodes.solver_messages import limits_message, outline_message, solution_message
-from sharecam_ros.nodes.topics import (
+from sharecam_ros.nodes.common.diagnostics import Diagnostics, Status
+from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.runner import spin
+from sharecam_ros.nodes.common.topics import (
     LatchedPublisher,
     declare_subscription,
     publisher,
@@ -36,7 +31,12 @@ from sharecam_ros.nodes.topics import (
     subscription,
     waiting,
 )
+from sharecam_ros.nodes.solver.clock import ControlClock
+from sharecam_ros.nodes.solver.health import SolverHealth
+from sharecam_ros.nodes.solver.markers import build_markers
+from sharecam_ros.nodes.solver.messages import limits_message, outline_message, solution_message
 from sharecam_ros.solver import warm_up
+from sharecam_ros.tf_names import TfNames
 
 __all__ = ["SolverNode", "main"]
 
@@ -151,7 +151,7 @@ class SolverNode(Node):
             return self._health.status(self._controller)
 
     def _header(self) -> Header:
-        frame_id = Frames(self._controller.settings.prefix).base
+        frame_id = TfNames(self._controller.settings.prefix).base
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=frame_id)
 
     def _work(self) -> None:

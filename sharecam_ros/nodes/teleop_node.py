@@ -16,14 +16,14 @@ from sensor_msgs.msg import CameraInfo, Joy, RegionOfInterest
 
 from sharecam_ros.control import DEFAULT_CAMERA
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.frames import Frames
 from sharecam_ros.msg import CameraLimits, PtzState, UserRectangle, UserRectangleArray
-from sharecam_ros.nodes.parameters import Parameters
-from sharecam_ros.nodes.point_transformer import PointTransformer
-from sharecam_ros.nodes.runner import spin
-from sharecam_ros.nodes.solver_messages import camera_of
-from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.point_transformer import PointTransformer
+from sharecam_ros.nodes.common.runner import spin
+from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.solver.messages import camera_of
 from sharecam_ros.teleop import Lens, TeleopSettings, View, Voter
+from sharecam_ros.tf_names import TfNames
 
 __all__ = ["TeleopNode", "main"]
 
@@ -41,7 +41,7 @@ class TeleopNode(Node):
         super().__init__("teleop", **kwargs)
         settings = Parameters(self, TeleopSettings, self._on_settings).value
         self._voter = Voter(settings, DEFAULT_CAMERA)
-        self._frame = Frames(settings.prefix).base
+        self._frame = TfNames(settings.prefix).base
         self._clicks = PointTransformer(self, self._frame)
         self._sent: View | None = None
         self._sent_sec = -math.inf

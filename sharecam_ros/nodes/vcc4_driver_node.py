@@ -10,13 +10,13 @@ from std_msgs.msg import Header
 from std_srvs.srv import SetBool, Trigger
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.frames import Frames
 from sharecam_ros.msg import PtzCommand, PtzState
-from sharecam_ros.nodes.diagnostics import ERROR, OK, WARN, Diagnostics, Status
-from sharecam_ros.nodes.parameters import Parameters
-from sharecam_ros.nodes.runner import spin
-from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.common.diagnostics import ERROR, OK, WARN, Diagnostics, Status
+from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.runner import spin
+from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
 from sharecam_ros.settings import setting
+from sharecam_ros.tf_names import TfNames
 from sharecam_ros.vcc4 import Driver, DriverSettings, Phase, State, View
 from sharecam_ros.vcc4.optics import focal_lengths_px
 
@@ -47,7 +47,7 @@ class Vcc4DriverNode(Node):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("vcc4_driver", **kwargs)
         self._settings = Parameters(self, DriverNodeSettings, self._on_settings).value
-        self._frames = Frames(self._settings.prefix)
+        self._frames = TfNames(self._settings.prefix)
         self._driver = Driver(self._settings)
         self._unmeasured = View(0.0, 0.0, self._settings.zoom_table().hfov_at(0.0))
         self._last_command: PtzCommand | None = None

@@ -7,15 +7,15 @@ from typing import Any
 from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 
-from sharecam_ros.frames import Frames
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import BUILTIN
-from sharecam_ros.imaging.pinhole import Pose
 from sharecam_ros.imaging.video import encode_jpeg
 from sharecam_ros.imaging.views import load_scene
-from sharecam_ros.nodes.parameters import Parameters
-from sharecam_ros.nodes.runner import spin
-from sharecam_ros.nodes.topics import publisher, steady_timer
+from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.runner import spin
+from sharecam_ros.nodes.common.topics import publisher, steady_timer
 from sharecam_ros.settings import setting
+from sharecam_ros.tf_names import TfNames
 from sharecam_ros.vcc4.simulator import FAULTS, MODELS, Simulator
 
 __all__ = ["SimulatorSettings", "Vcc4SimulatorNode", "main"]
@@ -64,7 +64,7 @@ class Vcc4SimulatorNode(Node):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("vcc4_simulator", **kwargs)
         settings = Parameters(self, SimulatorSettings, self._apply_fault).value
-        self._frame_id = Frames(settings.prefix).optical
+        self._frame_id = TfNames(settings.prefix).optical
         self._size = width, height = settings.image_width, settings.image_width * 3 // 4
         self._raw = Image(width=width, height=height, step=3 * width, encoding="rgb8")
         self._compressed = CompressedImage(format="rgb8; jpeg compressed bgr8")

@@ -14,11 +14,11 @@ from sharecam_ros.control.rectangle_array import RectangleArray
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.video import compressed_to_jpeg, raw_to_jpeg
 from sharecam_ros.msg import CameraLimits, PtzState, Solution, UserRectangleArray
-from sharecam_ros.nodes.diagnostics import OK, WARN, Diagnostics, Status
-from sharecam_ros.nodes.parameters import Parameters
-from sharecam_ros.nodes.runner import spin
-from sharecam_ros.nodes.solver_messages import camera_of
-from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.common.diagnostics import OK, WARN, Diagnostics, Status
+from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.runner import spin
+from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.solver.messages import camera_of
 from sharecam_ros.solver import Frame
 from sharecam_ros.web.crowd import Sample
 from sharecam_ros.web.gateway import Outlet

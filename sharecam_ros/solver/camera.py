@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Rectangle
 
 __all__ = ["MAX_ZOOM_LEVELS", "Camera", "Frame"]
 
@@ -18,13 +19,10 @@ _MAX_RATIO = 1e12  # Of the widest frame to the narrowest, and of a frame's side
 _MAX_REACH = 1e100
 
 
-class Frame(NamedTuple):
-    """A camera rectangle: its centre and its size."""
+class Frame(Rectangle):
+    """The rectangle that a camera shows, in the unit of its `Camera`."""
 
-    pan: float
-    tilt: float
-    width: float
-    height: float
+    __slots__ = ()
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.extent import Extent
-from sharecam_ros.imaging.pinhole import Pose
 from sharecam_ros.imaging.stitching import Stitcher, plan_poses, visible_extent
 from sharecam_ros.imaging.views import Photo
 from support.pictures import painted, painted_error

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import load_panorama
-from sharecam_ros.imaging.pinhole import Pose
 from sharecam_ros.imaging.scene import Drawing, draw_harbour
 from sharecam_ros.imaging.scene.pen import Pen
 from sharecam_ros.imaging.views import Photo

@@ -6,7 +6,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
 from sharecam_ros import Frame
-from sharecam_ros.nodes.markers import MAX_REQUESTS, build_markers
+from sharecam_ros.nodes.solver.markers import MAX_REQUESTS, build_markers
 from support.kinematics import expand, optical_pose
 
 NOBODY = np.empty((0, 4))

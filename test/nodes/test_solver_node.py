@@ -26,7 +26,8 @@ LEFT, RIGHT = (-1.0, 0.1, 0.3), (1.0, 0.2, 0.3)
 GATED_SOLVER = """
 import os, sys, time
 sys.path.remove("")
-from sharecam_ros.nodes import runner, solver_node
+from sharecam_ros.nodes import solver_node
+from sharecam_ros.nodes.common import runner
 
 def gated(*options, notify, warm_up=solver_node.warm_up):
     notify("At the gate")

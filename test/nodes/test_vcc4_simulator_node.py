@@ -7,8 +7,8 @@ import PIL.Image
 import pytest
 from sensor_msgs.msg import CompressedImage, Image
 
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import save_panorama
-from sharecam_ros.imaging.pinhole import Pose
 from sharecam_ros.imaging.views import Photo
 from sharecam_ros.msg import PtzCommand, PtzState
 from support import wait_until

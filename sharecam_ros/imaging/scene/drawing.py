@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
-from sharecam_ros.imaging.pinhole import Pose, directions, focal_length, view_angles
+from sharecam_ros.geometry import Pose
+from sharecam_ros.imaging.pinhole import camera_axes, directions, focal_length, view_angles
 from sharecam_ros.imaging.scene.palette import channels
 from sharecam_ros.imaging.scene.pen import Shape
 
@@ -48,7 +49,7 @@ class Drawing:
     def view(self, pose: Pose, size: tuple[int, int]) -> Image.Image:
         """Return what a pinhole camera sees."""
         width, height = size
-        axes, focal = pose.axes().astype(np.float32), focal_length(pose.hfov, width)
+        axes, focal = camera_axes(pose).astype(np.float32), focal_length(pose.hfov, width)
         # A shape is out of sight if its bounding circle is beyond the view's corners or a side.
         x, y, z = np.einsum("ij,nj->in", axes, self._centres)
         seen = self._sizes * focal >= _SMALLEST_PIXELS

@@ -66,7 +66,7 @@ def spin(create_node: Callable[[], "Node"]) -> int:
     """Run a node until a signal comes, then destroy it. Returns the exit status."""
     from rclpy.executors import SingleThreadedExecutor
 
-    from sharecam_ros.nodes.parameters import report_unknown_parameters
+    from sharecam_ros.nodes.common.parameters import report_unknown_parameters
 
     try:
         with ros_context():

@@ -5,7 +5,7 @@ import time
 from rclpy.impl.rcutils_logger import RcutilsLogger
 
 from sharecam_ros.control import Controller, Decision
-from sharecam_ros.nodes.diagnostics import ERROR, OK, WARN, Status
+from sharecam_ros.nodes.common.diagnostics import ERROR, OK, WARN, Status
 
 __all__ = ["SolverHealth"]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from sharecam_ros.nodes.topics import publisher, steady_timer
+from sharecam_ros.nodes.common.topics import publisher, steady_timer
 
 __all__ = ["ERROR", "OK", "WARN", "Diagnostics", "Status"]
 

@@ -14,11 +14,11 @@ from rclpy.time import Time
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.pinhole import Pose
+from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.video import decode_compressed, decode_raw
 from sharecam_ros.msg import CameraLimits, PtzCommand, PtzState
-from sharecam_ros.nodes.runner import stop_requested
-from sharecam_ros.nodes.topics import publisher, steady_timer, subscription
+from sharecam_ros.nodes.common.runner import stop_requested
+from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
 
 __all__ = ["RemoteCamera"]
 

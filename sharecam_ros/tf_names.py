@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-__all__ = ["Frames"]
+__all__ = ["TfNames"]
 
 
-class Frames(NamedTuple):
+class TfNames(NamedTuple):
     """The prefix tells two cameras apart in one TF tree."""
 
     prefix: str = ""

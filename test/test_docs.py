@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def examples(page):
@@ -43,4 +43,5 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     table = PAGES[0].read_text().split("## Docs")[1]
     listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", table, re.MULTILINE)
-    assert sorted(listed) == [page.name for page in PAGES[1:]]
+    pages = [page for page in PAGES[1:] if page.parent.name != "reference"]  # That has an index.
+    assert sorted(listed) == sorted(str(page.relative_to(ROOT / "docs")) for page in pages)

@@ -1,4 +1,4 @@
-"""docs/reference.md lists exactly what the running nodes declare."""
+"""docs/reference/ lists exactly what the running nodes declare."""
 
 import re
 
@@ -7,8 +7,7 @@ from rcl_interfaces.srv import ListParameters
 
 from support import ROOT, wait_until
 
-TEXT = (ROOT / "docs" / "reference.md").read_text()
-SECTIONS = dict(re.findall(r"^## (\w+_node)\n(.*?)(?=^## |\Z)", TEXT, re.MULTILINE | re.DOTALL))
+SECTIONS = {page.stem: page.read_text() for page in sorted(ROOT.glob("docs/reference/*.md"))}
 FROM_RCLPY = re.compile(
     r"use_sim_time|start_type_description_service|qos_overrides\..*|/rosout|/parameter_events"
     r"|.*/(\w+_parameters\w*|get_parameter_types|get_type_description)"

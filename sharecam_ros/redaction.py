@@ -1,0 +1,17 @@
+"""Keeps the passwords in URLs out of logs, errors, parameters and pages."""
+
+import re
+
+__all__ = ["redact"]
+
+# Up to the last @, since users paste passwords that hold @, / or # without escaping them.
+_IN_LOGIN = re.compile(r"(://[^\s:/]*:)\S*@")
+# Some cameras take the login in a query or a path: ?user=admin&password=secret.
+_IN_QUERY = re.compile(
+    r"([?&;/_](?:login)?(?:password|passwd|pass|pas|pwd)=)[^&\s]*", re.IGNORECASE
+)
+
+
+def redact(text: str) -> str:
+    """Return `text` with *** in place of the password of each URL in it."""
+    return _IN_QUERY.sub(r"\1***", _IN_LOGIN.sub(r"\1***@", text)) if "://" in text else text

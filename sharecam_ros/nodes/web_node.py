@@ -1,21 +1,17 @@
 """The gateway as a ROS node: topics on one side, the page on the other."""
 
-import time
-from functools import partial
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
-from rclpy.subscription import Subscription
-from sensor_msgs.msg import CompressedImage, Image
 
 from sharecam_ros.control.cdr import decode_rectangles, encode_rectangles
 from sharecam_ros.control.rectangle_array import RectangleArray
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import compressed_to_jpeg, raw_to_jpeg
+from sharecam_ros.imaging.video import TopicPicture
 from sharecam_ros.msg import CameraLimits, PtzState, Solution, UserRectangleArray
 from sharecam_ros.nodes.common.diagnostics import OK, WARN, Diagnostics, Status
 from sharecam_ros.nodes.common.parameters import Parameters
+from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber
 from sharecam_ros.nodes.common.runner import spin
 from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
 from sharecam_ros.nodes.solver.messages import camera_of
@@ -29,7 +25,6 @@ from sharecam_ros.web.state import Choice, Head
 __all__ = ["WebNode", "main"]
 
 _DEPTH = 50  # Room for a burst from many sources, while one array can be 50 MB.
-_RAW_VIDEO_AFTER_SEC = 2.0  # Of silence on the compressed topic.
 _NO_CHOICE = Choice(None, 0.0, 0)  # A solver is silent until its first user.
 
 
@@ -38,7 +33,6 @@ class WebNode(Node):
         super().__init__("web", **kwargs)
         self._settings = Parameters(self, WebSettings).value
         self._choice = _NO_CHOICE
-        self._compressed_at = -_RAW_VIDEO_AFTER_SEC
         self._votes = publisher(self, UserRectangleArray, "user_rectangles")
         outlet = Outlet(self._publish, self._warn, lambda: self.get_clock().now().nanoseconds)
         self._server = Server(self._settings, outlet)
@@ -50,14 +44,7 @@ class WebNode(Node):
         subscription(self, CameraLimits, "camera_limits", self._on_limits)
         subscription(self, PtzState, "ptz_state", self._on_head)
         self._solutions = subscription(self, Solution, "solution", self._on_solution)
-        subscription(
-            self,
-            CompressedImage,
-            "image_raw/compressed",
-            self._on_compressed_image,
-            qos_profile_sensor_data,
-        )
-        self._raw_video: Subscription | None = None
+        self._pictures = PictureSubscriber(self, "image_raw", self._on_picture)
         self._watch()
         steady_timer(self, 0.5, self._watch)
         Diagnostics(self, self._server.url, self._report)
@@ -93,29 +80,15 @@ class WebNode(Node):
         self._choice = Choice(frame if frame.width else None, solution.satisfaction, solution.users)
         self._server.call(self._gateway.set_choice, self._choice)
 
-    def _on_compressed_image(self, image: CompressedImage) -> None:
-        self._compressed_at = time.monotonic()
-        self._server.call(self._gateway.set_picture, partial(compressed_to_jpeg, image.data))
-
-    def _on_raw_image(self, image: Image) -> None:
-        fields = image.data, image.width, image.height, image.step, image.encoding
-        self._server.call(self._gateway.set_picture, partial(raw_to_jpeg, *fields))
+    def _on_picture(self, picture: TopicPicture) -> None:
+        self._server.call(self._gateway.set_picture, lambda: picture.jpeg)
 
     def _watch(self) -> None:
-        """Notice a solver that has gone, and take raw video only while no compressed comes."""
+        """Notice a solver that has gone."""
         has_solver = self._solutions.get_publisher_count() > 0
         if not has_solver:
             self._choice = _NO_CHOICE
         self._server.call(self._gateway.set_choice, self._choice if has_solver else None)
-
-        needs_raw = time.monotonic() - self._compressed_at > _RAW_VIDEO_AFTER_SEC
-        if needs_raw and self._raw_video is None:
-            self._raw_video = subscription(
-                self, Image, "image_raw", self._on_raw_image, qos_profile_sensor_data
-            )
-        elif not needs_raw and self._raw_video is not None:
-            self.destroy_subscription(self._raw_video)
-            self._raw_video = None
 
     def _report(self) -> Status:
         gateway = self._gateway
@@ -125,7 +98,7 @@ class WebNode(Node):
         elif gateway.state.choice is None:
             problem = "No solver: nothing publishes on the solution topic"
         else:
-            problem = gateway.video.problem
+            problem = gateway.video.problem or self._pictures.problem
         values = {
             "address": self._server.url,
             "source": gateway.source,

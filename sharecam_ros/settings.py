@@ -42,7 +42,8 @@ class Spec(NamedTuple):
         elif self.kind is int and type(value) is float and value.is_integer():
             value = int(value)
         if not isinstance(value, self.kind) or isinstance(value, bool) != (self.kind is bool):
-            raise InputError(f"{self.name} must be {_KIND_NAMES[self.kind]}, not {value!r}")
+            hint = ": put it in quotes" if self.kind is str and type(value) in _KIND_NAMES else ""
+            raise InputError(f"{self.name} must be {_KIND_NAMES[self.kind]}, not {value!r}{hint}")
         self._check(value)
         return value
 

@@ -9,11 +9,12 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.redaction import redact
 
 if TYPE_CHECKING:
     from rclpy.node import Node
@@ -43,8 +44,12 @@ def execute(name: str) -> int:
 
 @contextmanager
 def ros_context() -> Iterator[None]:
-    """rclpy's default context, from the command line's arguments, without its signal handlers."""
+    """rclpy's default context, from the command line's arguments, without its signal handlers.
+
+    What rclpy raises for a bad argument, parameter or name becomes an InputError.
+    """
     import rclpy
+    from rclpy.exceptions import NameValidationException, ParameterException
     from rclpy.impl.implementation_singleton import rclpy_implementation
     from rclpy.signals import SignalHandlerOptions
 
@@ -55,8 +60,12 @@ def ros_context() -> Iterator[None]:
         raise InputError(f"bad ROS arguments or parameter file: {error}") from error
     try:
         yield
+    except (NameValidationException, ParameterException) as error:
+        raise InputError(str(error)) from error
     finally:
-        rclpy.try_shutdown()
+        # Since Kilted this destroys every node, even one whose constructor failed half way.
+        with suppress(AttributeError):
+            rclpy.try_shutdown()
         # Python restores the default handlers as it exits, and a launcher may signal twice.
         for number in _SIGNALS:
             signal.signal(number, signal.SIG_IGN)
@@ -81,7 +90,7 @@ def spin(create_node: Callable[[], "Node"]) -> int:
                 node.destroy_node()
                 executor.shutdown()
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(redact(f"error: {error}"), file=sys.stderr)
         return 2
     return 0
 

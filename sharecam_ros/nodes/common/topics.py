@@ -1,26 +1,31 @@
-"""Publishers, subscriptions and timers as all our nodes want them."""
+"""Publishers, subscriptions and timers, with the QoS behaviour that all our nodes share."""
 
-import copy
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import PublisherEventCallbacks
-from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from rclpy.qos import DurabilityPolicy, QoSPolicyKind, QoSProfile
-from rclpy.qos_overriding_options import QoSOverridingOptions, _declare_qos_parameters
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 
-from sharecam_ros.exceptions import InputError
+from sharecam_ros.nodes.common.qos import BEST_AVAILABLE, declare_qos, with_policies
+
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import (  # type: ignore[no-redef,assignment,unused-ignore]
+        PublisherEventCallbacks,
+        SubscriptionEventCallbacks,
+    )
 
 __all__ = [
     "LatchedPublisher",
+    "MatchingSubscription",
     "declare_subscription",
     "publisher",
     "steady_timer",
@@ -28,24 +33,17 @@ __all__ = [
     "waiting",
 ]
 
-_OVERRIDABLE = QoSOverridingOptions(
-    (
-        QoSPolicyKind.DEPTH,
-        QoSPolicyKind.DURABILITY,
-        QoSPolicyKind.HISTORY,
-        QoSPolicyKind.RELIABILITY,
-    )
-)
+# Humble has neither.
+_HAS_MATCHED_EVENT = hasattr(PublisherEventCallbacks(), "matched")
+_HAS_MESSAGE_INFO = hasattr(Subscription, "CallbackType")
 
 
 def publisher(
     node: Node, message_type: type, topic: str, qos: QoSProfile | int = 10, **options: Any
 ) -> Publisher:
-    """A publisher whose QoS users can change with `qos_overrides` parameters."""
-    with _overrides_checked(topic):  # rclpy writes the overrides into the profile, hence a copy.
-        return node.create_publisher(
-            message_type, topic, copy.copy(qos), qos_overriding_options=_OVERRIDABLE, **options
-        )
+    """Create a publisher whose QoS users can change with `qos_overrides` parameters."""
+    profile = with_policies(qos, **declare_qos(node, topic, "publisher", qos))
+    return node.create_publisher(message_type, topic, profile, **options)
 
 
 def subscription(
@@ -57,26 +55,13 @@ def subscription(
     raw: bool = False,
 ) -> Subscription:
     """The same for a subscription. rclpy warns of an incompatible peer and names the policy."""
-    with _overrides_checked(topic):
-        return node.create_subscription(
-            message_type,
-            topic,
-            callback,
-            copy.copy(qos),
-            qos_overriding_options=_OVERRIDABLE,
-            raw=raw,
-        )
+    profile = with_policies(qos, **declare_qos(node, topic, "subscription", qos))
+    return node.create_subscription(message_type, topic, callback, profile, raw=raw)
 
 
 def declare_subscription(node: Node, topic: str, depth: int) -> None:
-    """Declare the QoS parameters of a subscription that is to be made later.
-
-    rclpy's only public way is to subscribe. But a publisher that waits for a subscriber would
-    see that one, however briefly it lived, and send into nothing.
-    """
-    with _overrides_checked(topic):
-        name = node.resolve_topic_name(topic)
-        _declare_qos_parameters(Subscription, node, name, QoSProfile(depth=depth), _OVERRIDABLE)
+    """Declare the QoS parameters of a subscription that is to be made later."""
+    declare_qos(node, topic, "subscription", depth)
 
 
 def waiting(source: Subscription, for_sec: float = 0.02) -> Iterator[Any]:
@@ -110,7 +95,12 @@ class LatchedPublisher:
         self._timer = steady_timer(node, self._PAUSE_SEC, self._repeat)
         self._timer.cancel()
         qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        events = PublisherEventCallbacks(matched=self._on_matched)
+        events = PublisherEventCallbacks()
+        if _HAS_MATCHED_EVENT:
+            events.matched = lambda status: self._on_subscribers(status.total_count_change)
+        else:
+            self._subscribers = 0
+            steady_timer(node, self._PAUSE_SEC, self._count_subscribers)
         self._publisher = publisher(node, message_type, topic, qos, event_callbacks=events)
 
     def publish(self, message: Any) -> None:
@@ -119,8 +109,12 @@ class LatchedPublisher:
             self._latest = message
             self._publisher.publish(message)
 
-    def _on_matched(self, status: Any) -> None:
-        if status.total_count_change > 0 and self._latest is not None:
+    def _count_subscribers(self) -> None:
+        before, self._subscribers = self._subscribers, self._publisher.get_subscription_count()
+        self._on_subscribers(self._subscribers - before)
+
+    def _on_subscribers(self, added: int) -> None:
+        if added > 0 and self._latest is not None:
             self._timer.reset()
 
     def _repeat(self) -> None:
@@ -129,9 +123,88 @@ class LatchedPublisher:
             self._publisher.publish(self._latest)
 
 
-@contextmanager
-def _overrides_checked(topic: str) -> Iterator[None]:
-    try:
-        yield
-    except (ParameterException, RuntimeError) as error:
-        raise InputError(f"cannot open the topic {topic}: {error}") from error
+class MatchingSubscription:
+    """A subscription that follows the QoS of its publishers, as they come and go.
+
+    It is reliable while all of them are, and best effort otherwise. No fixed choice would do: a
+    reliable subscription cannot hear a best-effort publisher, and a best-effort one loses large
+    pictures and the message of `ros2 topic pub --once`. A `qos_overrides` parameter fixes it.
+
+    Args:
+        qos: What to ask for while there is no publisher. Give a reliable profile where the first
+            message counts, and a best-effort one for a stream.
+        latched: Also get what latching publishers sent before now. Volatile publishers still
+            work. On Humble, the callback may then get a message twice.
+    """
+
+    _POLL_SEC = 0.2
+
+    def __init__(
+        self,
+        node: Node,
+        message_type: type,
+        topic: str,
+        callback: Callable[[Any], None],
+        qos: QoSProfile | int = 10,
+        raw: bool = False,
+        latched: bool = False,
+    ) -> None:
+        self._node, self._type, self._topic = node, message_type, topic
+        self._callback, self._raw, self._latched = callback, raw, latched
+        policies = declare_qos(node, topic, "subscription", qos, reliability=BEST_AVAILABLE)
+        self._follows = policies["reliability"] == BEST_AVAILABLE
+        if self._follows:
+            del policies["reliability"]
+        self._qos = with_policies(qos, **policies)
+        self._open: dict[tuple[ReliabilityPolicy, DurabilityPolicy], Subscription] = {}
+        self._seen: deque[tuple[int, int | None]] = deque(maxlen=100)
+        self._timer = steady_timer(node, self._POLL_SEC, self._match)
+        self._match()
+
+    def close(self) -> None:
+        """Stop listening."""
+        self._node.destroy_timer(self._timer)
+        while self._open:
+            self._node.destroy_subscription(self._open.popitem()[1])
+
+    def _match(self) -> None:
+        publishers = self._node.get_publishers_info_by_topic(
+            self._node.resolve_topic_name(self._topic)
+        )
+        offers = [info.qos_profile for info in publishers]
+        wanted = {(self._reliability(offers), self._qos.durability)}
+        latching = [o for o in offers if o.durability == DurabilityPolicy.TRANSIENT_LOCAL]
+        if self._latched and latching:  # A second subscription, as it cannot hear the others.
+            wanted.add((self._reliability(latching), DurabilityPolicy.TRANSIENT_LOCAL))
+        for policies in wanted - self._open.keys():
+            self._open[policies] = self._subscribe(*policies)
+        for policies in self._open.keys() - wanted:
+            self._node.destroy_subscription(self._open.pop(policies))
+
+    def _reliability(self, offers: list[QoSProfile]) -> ReliabilityPolicy:
+        if not (self._follows and offers):
+            return self._qos.reliability
+        lossy = any(offer.reliability == ReliabilityPolicy.BEST_EFFORT for offer in offers)
+        return ReliabilityPolicy.BEST_EFFORT if lossy else ReliabilityPolicy.RELIABLE
+
+    def _subscribe(
+        self, reliability: ReliabilityPolicy, durability: DurabilityPolicy
+    ) -> Subscription:
+        # rclpy's warning of an incompatible publisher is true only if the user fixed the QoS.
+        fixed = not self._follows or self._qos.durability == DurabilityPolicy.TRANSIENT_LOCAL
+        callback: Callable[..., None] = self._deliver_once if _HAS_MESSAGE_INFO else self._callback
+        return self._node.create_subscription(
+            self._type,
+            self._topic,
+            callback,
+            with_policies(self._qos, reliability=reliability, durability=durability),
+            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=fixed),
+            raw=self._raw,
+        )
+
+    def _deliver_once(self, message: Any, info: Mapping[str, Any]) -> None:
+        """Two subscriptions may both hear a message."""
+        key = (info["source_timestamp"], info.get("publication_sequence_number"))
+        if not info["source_timestamp"] or key not in self._seen:
+            self._seen.append(key)
+            self._callback(message)

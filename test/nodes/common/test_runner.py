@@ -34,3 +34,26 @@ def test_a_node_opens_sockets_on_loopback_only(ros):
     wait_until(lambda: "crowd" in ros.node.get_node_names())
     sockets = [socket for socket in psutil.net_connections("inet") if socket.pid == process.pid]
     assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize(
+    ("argument", "cause"),
+    [
+        ("use_sim_time:=1", "use_sim_time"),
+        ("use_sim_time:=[]", "use_sim_time"),
+        ("users:=[]", "users must be a whole number"),
+        ("rectangles:=12", "put it in quotes"),
+        ("users:=rtsp://admin:secret@camera/", "admin:***@camera"),
+        ("qos_overrides./diagnostics.publisher.depth:=[1, a]", "bad ROS arguments"),
+        ("qos_overrides.NAMESPACE/user_rectangles.publisher.depth:=-1", "depth must be"),
+        ("qos_overrides.NAMESPACE/user_rectangles.publisher.depth:=many", "depth"),
+        ("qos_overrides.NAMESPACE/user_rectangles.publisher.history:=all", "keep_all"),
+    ],
+)
+def test_a_bad_parameter_gives_an_error_and_status_2(ros, tmp_path, argument, cause):
+    name, value = argument.replace("NAMESPACE", ros.namespace).split(":=")
+    (tmp_path / "bad.yaml").write_text(f"/**:\n  ros__parameters:\n    {name}: {value}\n")
+    process = ros.start("crowd_node", "--params-file", tmp_path / "bad.yaml")
+    assert process.wait(60) == 2
+    assert cause in process.output
+    assert "Traceback" not in process.output

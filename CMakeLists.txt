@@ -9,9 +9,13 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/CameraLimits.msg
+  msg/CameraRecord.msg
+  msg/CrowdSample.msg
+  msg/DecisionRecord.msg
   msg/PtzCommand.msg
   msg/PtzState.msg
   msg/Solution.msg
+  msg/SolverStatus.msg
   msg/UserRectangle.msg
   msg/UserRectangleArray.msg
   DEPENDENCIES builtin_interfaces std_msgs

@@ -10,8 +10,8 @@ from sharecam_ros.bags.recording import RECTANGLES, Message
 from sharecam_ros.bags.replay import deliver
 from sharecam_ros.control import Controller, Pose, SolverSettings
 from sharecam_ros.control.rectangle_array import RectangleArray, records
-from sharecam_ros.control.screening import MAX_WEIGHT
 from sharecam_ros.control.settings import nanoseconds
+from sharecam_ros.control.validation import MAX_WEIGHT
 from sharecam_ros.exceptions import InputError
 
 __all__ = ["Difference", "Follower", "Goal", "Timing", "Tolerance"]

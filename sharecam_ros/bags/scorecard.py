@@ -6,7 +6,7 @@ import numpy as np
 
 from sharecam_ros.bags.replay import Moment
 from sharecam_ros.control import Decision
-from sharecam_ros.control.service import is_served, own_scores
+from sharecam_ros.control.served import is_served, own_scores
 from sharecam_ros.solver import Camera, Frame, satisfaction
 
 __all__ = ["Scorecard", "Scores"]

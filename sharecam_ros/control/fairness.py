@@ -3,7 +3,7 @@
 import numpy as np
 
 from sharecam_ros.control.roster import Roster
-from sharecam_ros.control.service import is_served
+from sharecam_ros.control.served import is_served
 from sharecam_ros.control.settings import SolverSettings, nanoseconds
 from sharecam_ros.solver import Frame
 

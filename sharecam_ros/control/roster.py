@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.control.rectangle_array import RectangleArray
-from sharecam_ros.control.screening import Screened, screen
+from sharecam_ros.control.validation import ValidUsers, validate
 
 __all__ = ["Roster", "User"]
 
@@ -21,7 +21,7 @@ class User(NamedTuple):
 @dataclass(frozen=True)
 class _Entry:
     array: RectangleArray
-    users: Screened
+    users: ValidUsers
     rows: slice
 
 
@@ -41,7 +41,7 @@ class Roster:
 
     def update(
         self, arrays: Mapping[str, RectangleArray], aspect: float, now_ns: int, remember: bool
-    ) -> dict[str, Screened]:
+    ) -> dict[str, ValidUsers]:
         """Follow the sources, and return what screening found in those that sent anew.
 
         Newcomers wait from now, with no boost. So does everyone unless `remember` is set, which
@@ -51,9 +51,9 @@ class Roster:
         for name, array in sorted(arrays.items()):
             old = self._entries.get(name)
             if old and old.array is array:
-                users = old.users if aspect == self._aspect else screen(array.rectangles, aspect)
+                users = old.users if aspect == self._aspect else validate(array.rectangles, aspect)
             else:
-                users = fresh[name] = screen(array.rectangles, aspect)
+                users = fresh[name] = validate(array.rectangles, aspect)
             entries[name] = _Entry(array, users, slice(start, start + len(users.ids)))
             start += len(users.ids)
 

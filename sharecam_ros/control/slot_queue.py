@@ -3,7 +3,7 @@
 import numpy as np
 
 from sharecam_ros.control.roster import Roster, User
-from sharecam_ros.control.service import own_frame, own_scores
+from sharecam_ros.control.served import own_frame, own_scores
 from sharecam_ros.control.settings import SolverSettings, nanoseconds
 from sharecam_ros.solver import Frame
 

@@ -6,8 +6,8 @@ import pytest
 
 from sharecam_ros.control import Controller, Pose, SolverSettings
 from sharecam_ros.control.rectangle_array import RectangleArray, records
-from sharecam_ros.control.screening import MAX_WEIGHT
 from sharecam_ros.control.sources import MAX_SOURCES, MAX_USERS
+from sharecam_ros.control.validation import MAX_WEIGHT
 from sharecam_ros.exceptions import InputError
 from support import brute_force
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sharecam_ros.control.rectangle_array import RECTANGLE_DTYPE, records
-from sharecam_ros.control.screening import screen
+from sharecam_ros.control.validation import validate
 
 VALUE = st.sampled_from([0.5, 0.5, 0.5, 2.0, 0.0, -1.0, 2e6, math.nan, math.inf])
 ROW = st.tuples(st.sampled_from([0, 1, 2, 2**64 - 1]), *[VALUE] * 5)
@@ -23,7 +23,7 @@ def test_agrees_with_a_plain_loop(odd_rows, before, after):
         else:
             rejected += 1
 
-    screened = screen(np.array(rows, RECTANGLE_DTYPE), aspect=2)
+    screened = validate(np.array(rows, RECTANGLE_DTYPE), aspect=2)
     values = np.column_stack([screened.rectangles, screened.weights]).tolist()
     assert sorted(zip(screened.ids.tolist(), values, strict=True)) == sorted(
         item for item in users.items() if item[1][4] > 0

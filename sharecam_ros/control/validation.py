@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sharecam_ros.control.rectangle_array import RECTANGLE_DTYPE
 
-__all__ = ["MAX_ANGLE_RAD", "MAX_WEIGHT", "Screened", "screen"]
+__all__ = ["MAX_ANGLE_RAD", "MAX_WEIGHT", "ValidUsers", "validate"]
 
 MAX_WEIGHT = 1e6
 MAX_ANGLE_RAD = 1e6
@@ -34,7 +34,7 @@ _RULES = (
 )
 
 
-class Screened(NamedTuple):
+class ValidUsers(NamedTuple):
     ids: NDArray[np.uint64]
     """All different."""
     rectangles: NDArray[np.float64]
@@ -46,7 +46,7 @@ class Screened(NamedTuple):
     """About the first rejected rectangle, or ""."""
 
 
-def screen(sent: np.ndarray, aspect: float) -> Screened:
+def validate(sent: np.ndarray, aspect: float) -> ValidUsers:
     """Drop the bad, the superseded and the weightless, and fill in heights of 0."""
     # The bytes of a message are not aligned, which makes numpy slow: work on copies.
     ids, weights = sent["user_id"].copy(), sent["weight"].copy()
@@ -69,7 +69,7 @@ def screen(sent: np.ndarray, aspect: float) -> Screened:
     if not lowest[3] > 0:
         heights = rectangles[:, 3]
         np.divide(rectangles[:, 2], aspect, out=heights, where=heights == 0)
-    return Screened(ids, rectangles, weights, rejected, complaint)
+    return ValidUsers(ids, rectangles, weights, rejected, complaint)
 
 
 def _by_column(extreme: np.ufunc, rows: NDArray[np.float64], initial: float) -> NDArray[np.float64]:

@@ -6,15 +6,16 @@ string HOLD="hold"          # An operator holds it still.
 string OVERRIDE="override"  # An operator steers it.
 string NOBODY="nobody"      # There is nobody whom it can serve.
 
-std_msgs/Header header  # When this was sent, and the TF frame of the head's base.
-string node             # The solver node's full name, under which its parameters are set.
-string in_control       # CROWD, HOLD, OVERRIDE or NOBODY.
-bool frame_left         # False if the keep-out zones leave this camera no frame at all.
-string method           # The parameter of this name.
-float64 epsilon         # The parameter of this name: a fraction of the optimum.
-float64 fairness        # The parameter of this name: a fraction of a weight for each second.
-float64[] keep_out      # The parameter of this name: pan, tilt, width and height, in radians.
-string[] blocked        # The parameter of this name: the sources and users that do not count.
+std_msgs/Header header           # When this was sent, and the TF frame of the head's base.
+builtin_interfaces/Time started  # When this process started, by the wall clock.
+string node                      # The solver node's full name, for setting its parameters.
+string in_control                # CROWD, HOLD, OVERRIDE or NOBODY.
+bool frame_left                  # False if the keep-out zones leave this camera no frame at all.
+string method                    # The parameter of this name.
+float64 epsilon                  # The parameter: a fraction of the optimum.
+float64 fairness                 # The parameter: a fraction of a weight for each second.
+float64[] keep_out               # The parameter: pan, tilt, width and height, in radians.
+string[] blocked                 # The parameter: the sources and users that do not count.
 
 # Turns, with method `queue` or with fairness. Otherwise these are 0 or empty.
 float64 turn_duration   # Seconds in a whole turn.

@@ -86,7 +86,7 @@ class Panorama:
 
 
 def load_panorama(spec: str | os.PathLike[str]) -> Panorama:
-    """Read a panorama file or an equirectangular photo. The word `builtin` is the drawn scene."""
+    """Read a panorama file or an equirectangular photo. The word `builtin` is the harbour."""
     if spec == BUILTIN:
         return _draw_builtin()
     path = Path(os.path.expanduser(spec))

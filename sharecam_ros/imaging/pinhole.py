@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sharecam_ros.geometry import Pose
 
-__all__ = ["camera_axes", "directions", "focal_length", "view_angles"]
+__all__ = ["camera_axes", "directions", "focal_length", "ray_angles", "view_angles"]
 
 
 def camera_axes(pose: Pose) -> NDArray[np.float64]:
@@ -38,6 +38,11 @@ def view_angles(pose: Pose, size: tuple[int, int]) -> tuple[NDArray, NDArray]:
     focal = focal_length(pose.hfov, width)
     right = (np.arange(width, dtype=np.float32) - (width - 1) / 2) / focal
     above = ((height - 1) / 2 - np.arange(height, dtype=np.float32)[:, None]) / focal
+    return ray_angles(pose, right, above)
+
+
+def ray_angles(pose: Pose, right: NDArray, above: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the pan and the tilt of the rays (right, above, 1) of a camera."""
     sine, cosine = math.sin(pose.tilt), math.cos(pose.tilt)
     up, forward = sine + above * cosine, cosine - above * sine
     return pose.pan + np.arctan2(right, forward), np.arctan2(up, np.sqrt(right**2 + forward**2))

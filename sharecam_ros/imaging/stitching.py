@@ -2,6 +2,7 @@
 
 import math
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +11,6 @@ from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.extent import Extent, Span
 from sharecam_ros.imaging.panorama import Panorama
 from sharecam_ros.imaging.pinhole import camera_axes, directions, focal_length
-from sharecam_ros.imaging.sampling import Sampler
 
 __all__ = ["MAX_WIDTH", "Stitcher", "plan_poses", "visible_extent"]
 
@@ -66,14 +66,14 @@ class Stitcher:
     def add(self, pixels: NDArray[np.uint8], pose: Pose) -> None:
         """Blend in an RGB picture taken at `pose`."""
         height, width = pixels.shape[:2]
-        sampler, axes, focal = Sampler(pixels), camera_axes(pose), focal_length(pose.hfov, width)
+        axes, focal = camera_axes(pose), focal_length(pose.hfov, width)
         radius = math.atan(math.hypot(width, height) / 2 / focal)
         rows = np.flatnonzero(np.abs(self._tilts - pose.tilt) < radius)
         columns: NDArray[np.intp] = np.arange(len(self._pans))
         if abs(pose.tilt) + radius < math.pi / 2:  # Else it may hold a pole, and so every pan.
             reach = math.asin(math.sin(radius) / math.cos(pose.tilt))
             columns = np.flatnonzero(np.cos(self._pans - pose.pan) > math.cos(reach))
-        for start in range(0, len(rows), _BAND_ROWS):
+        for start in range(0, len(rows) if len(columns) else 0, _BAND_ROWS):
             band = rows[start : start + _BAND_ROWS]
             rays = directions(self._pans[columns], self._tilts[band, None])
             right, up, forward = np.einsum("ij,rcj->irc", axes.astype(np.float32), rays)
@@ -83,7 +83,13 @@ class Stitcher:
             row, column = inside = np.nonzero(margin)
             # A steep weight keeps the seams narrow, so that a wrong field of view blurs little.
             weight = np.maximum(margin[inside] ** 4, 1e-20)
-            colours = sampler.at(width / 2 + x[inside], height / 2 - y[inside])[:, :3]
+            places = (
+                (width - 1) / 2 + x.clip(-width, width),
+                (height - 1) / 2 - y.clip(-height, height),
+            )
+            colours = cv2.remap(pixels, *places, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)[
+                inside
+            ]
             self._sums[band[row], columns[column]] += colours * weight[:, None]
             self._weights[band[row], columns[column]] += weight
 

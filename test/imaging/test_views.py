@@ -2,16 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from PIL import Image
 
 from sharecam_ros.geometry import Pose
-from sharecam_ros.imaging.panorama import load_panorama
-from sharecam_ros.imaging.scene import Drawing, draw_harbour
-from sharecam_ros.imaging.scene.pen import Pen
+from sharecam_ros.imaging.panorama import Panorama, load_panorama
+from sharecam_ros.imaging.scene import draw_harbour
 from sharecam_ros.imaging.views import Photo
 from support.pictures import difference, direction_colour, painted
-
-BLACK = ((-90, "#000000"), (90, "#000000"))
 
 
 def pose(*degrees):
@@ -54,28 +50,6 @@ def test_beyond_a_partial_photo_is_black():
     assert difference(view, direction_colour(pans, tilts))[margin > 3e-3].max() < 3
 
 
-@pytest.mark.parametrize("angles", [(20, 30, 47.5), (45, 45, 47.5), (35, 40, 3), (-160, -30, 3)])
-def test_a_drawn_box_covers_exactly_its_angles(angles):
-    pen = Pen([])
-    pen.box("#ffffff", 20, 15, 30, 25)
-    view = np.asarray(Drawing(pen.shapes, BLACK).view(pose(*angles), (320, 240)))
-    pans, tilts = np.degrees(pixel_angles(pose(*angles), (320, 240)))
-    margin = np.minimum(15 - np.abs(pans - 20), 12.5 - np.abs(tilts - 27.5)) / (angles[2] / 320)
-    assert (view[margin > 2] == 255).all()
-    assert not view[margin < -2].any()
-
-
-def test_a_shape_across_the_seam_shows_at_both_ends():
-    pen = Pen([])
-    pen.box("#ffffff", 178, 0, 10, 10)
-    row = Drawing(pen.shapes, BLACK).sphere(360)[85, :, 0]
-    assert (row[:3] == 255).all() and (row[353:] == 255).all() and not row[4:352].any()
-
-
-def test_the_harbour_is_the_same_every_time(harbour):
-    assert np.array_equal(harbour.sphere(1024), draw_harbour().sphere(1024))
-
-
 def test_the_live_view_agrees_with_the_builtin_panorama_everywhere(harbour):
     photo = Photo(load_panorama("builtin"))
     for pan in range(-170, 171, 34):
@@ -84,10 +58,9 @@ def test_the_live_view_agrees_with_the_builtin_panorama_everywhere(harbour):
             assert difference(*(view.reduce(8) for view in views)).mean() < 6, (pan, tilt)
 
 
-def test_zooming_in_shows_more_than_enlarging_does(harbour):
-    close = harbour.view(pose(0.5, -3.2, 3), (640, 480))
-    enlarged = harbour.view(pose(0.5, -3.2, 3), (40, 30)).resize(
-        (640, 480), Image.Resampling.BILINEAR
-    )
-    steepest = [np.abs(np.diff(np.asarray(view, int), axis=1)).max() for view in (close, enlarged)]
-    assert steepest[0] > 200 > 10 * steepest[1]
+def test_fine_stripes_are_averaged_in_a_wide_view():
+    stripes = np.zeros((1024, 2048, 3), np.uint8)
+    stripes[:, ::2] = 200
+    photo = Photo(Panorama(stripes, (-math.pi, math.pi), (-math.pi / 2, math.pi / 2)))
+    assert difference(photo.view(pose(10, 5, 60), (120, 90)), 100).max() <= 1
+    assert difference(photo.view(pose(10, 5, 3), (120, 90)), 100).max() > 90

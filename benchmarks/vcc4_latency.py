@@ -1,6 +1,6 @@
 """Time from publishing a `ptz_command` to its first byte at an idle camera, at each baud rate.
 
-The baseline is the same frame written straight to the same kind of port. Also: how often the
+The baseline is the same packet written straight to the same kind of port. Also: how often the
 pose is measured, and how soon after the camera falls silent `ready` is false.
 """
 
@@ -15,7 +15,7 @@ import numpy as np
 import serial
 from vcc4_rig import GO_TO, RecordingSimulator, Rig, open_rig, wait_until
 
-from sharecam_ros.vcc4.settings import BAUD_RATES
+from sharecam_ros.cameras.vcc4.settings import BAUD_RATES
 
 READ_POSE = 0x63
 
@@ -61,8 +61,8 @@ def written_directly(samples: int) -> list[float]:
         serial.Serial(camera.port, timeout=5) as port,
     ):
         for _ in range(samples):
-            frame = b"\xff00\x00\x6280008000\xef"
-            delays_ms.append(time_to_arrive_ms(camera, lambda f=frame: port.write(f)))
+            packet = b"\xff00\x00\x6280008000\xef"
+            delays_ms.append(time_to_arrive_ms(camera, lambda f=packet: port.write(f)))
             port.read_until(b"\xef")
     return delays_ms
 

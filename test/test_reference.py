@@ -30,7 +30,10 @@ def test_every_node_has_a_section():
 def test_parameters_topics_and_services(ros, tmp_path, executable):
     name, section = executable.removesuffix("_node"), SECTIONS[executable]
     ports = {"web": 0, "vcc4_driver": tmp_path / "none", "vcc4_simulator": tmp_path / "camera"}
-    process = ros.start(executable, **({"port": ports[name]} if name in ports else {}))
+    parameters = {"port": ports[name]} if name in ports else {}
+    if name == "camera":
+        parameters = {"url": f"vcc4://{tmp_path}/none"}
+    process = ros.start(executable, **parameters)
     if name == "solver":
         process.wait_for("Ready", 300)
 

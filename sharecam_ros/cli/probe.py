@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sharecam_ros.exceptions import InputError
 
 if TYPE_CHECKING:
-    from sharecam_ros.vcc4.probe import Finding
+    from sharecam_ros.cameras.vcc4.probe import Finding
 
 __all__ = ["EXAMPLES", "add_arguments", "run"]
 
@@ -42,9 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from sharecam_ros.vcc4.exceptions import CameraError, PortError
-    from sharecam_ros.vcc4.probe import probe
-    from sharecam_ros.vcc4.settings import BAUD_RATES
+    from sharecam_ros.cameras.errors import CameraError, PortError
+    from sharecam_ros.cameras.vcc4.probe import probe
+    from sharecam_ros.cameras.vcc4.settings import BAUD_RATES
 
     if args.baud not in (None, *BAUD_RATES):
         rates = ", ".join(map(str, sorted(BAUD_RATES)))
@@ -70,7 +70,7 @@ def _announce(baud: int) -> None:
 
 
 def _describe(found: "Finding") -> Iterator[tuple[str, object]]:
-    from sharecam_ros.vcc4.commands import STEP_RAD, Status
+    from sharecam_ros.cameras.vcc4.commands import STEP_RAD, Status
 
     def degrees(steps: int) -> str:
         return f"{math.degrees(steps * STEP_RAD):+.1f}"

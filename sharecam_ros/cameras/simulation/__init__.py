@@ -1,0 +1,1 @@
+"""What the simulators of all cameras share: the motors, the head, and faults that come and go."""

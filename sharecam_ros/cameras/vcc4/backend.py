@@ -73,8 +73,8 @@ class Vcc4Backend(Backend):
             self._apply_settings(link)
             self._zoom = int(link.ask(commands.READ_ZOOM), 16)
         self._pose: tuple[int, ...] = ()
-        self._accepted: set[Command] = set()
-        self._zoom_goal: int | None = None
+        self._zoom_owed: int | None = None  # A target that the lens has yet to take.
+        self._zoom_goal: int | None = None  # The one that it took last.
         self._status_due_sec = self._zoom_due_sec = self._zooming_until_sec = 0.0
         return Capabilities(
             unit.model,
@@ -91,31 +91,19 @@ class Vcc4Backend(Backend):
     def move(self, target: Position) -> None:
         pan, tilt, zoom = map(round, target)
         zoom_slack = self._unit.zoom_max * _ZOOM_TOLERANCE if zoom == self._zoom_goal else 0
-        wanted = {
-            commands.go_to(pan, tilt): (pan, tilt) != self._pose,
-            commands.zoom_to(zoom): abs(zoom - self._zoom) > zoom_slack,
-        }
-        self._accepted &= wanted.keys()  # What got through before the camera said that it was busy.
         self._zooming_until_sec = time.monotonic() + _ZOOM_PERIOD_SEC
-        lost = None
-        for command in [c for c, needed in wanted.items() if needed and c not in self._accepted]:
-            try:
-                self._request(command)
-                self._accepted.add(command)
-            except LostAnswer as error:
-                lost = error
-            except Refused as refusal:
-                if refusal.busy or refusal.wrong_mode:
-                    raise
-                raise TargetRefused(str(refusal)) from None
-        self._accepted.clear()
-        self._zoom_goal = None if lost else zoom
-        if lost:
-            raise lost
+        try:
+            if (pan, tilt) != self._pose:
+                self._order(commands.go_to(pan, tilt))
+        except LostAnswer:
+            self._zoom_owed = zoom
+            raise
+        self._zoom_owed = zoom if abs(zoom - self._zoom) > zoom_slack else None
+        self._send_zoom()
 
     def stop(self) -> None:
         self._since_pose += 2
-        self._accepted, self._zoom_goal = set(), None
+        self._zoom_owed = self._zoom_goal = None
         with self._linked() as link:
             if not link.insist(commands.STOP, commands.STOP_ZOOM):
                 raise LostAnswer("the camera did not confirm the stop")
@@ -123,6 +111,9 @@ class Vcc4Backend(Backend):
     def read(self) -> Position | None:
         with self._linked() as link:
             self._apply_settings(link)
+        if self._since_pose < _MOST_BETWEEN_POSES:
+            with contextlib.suppress(LostAnswer, TargetRefused):
+                self._send_zoom()
         now_sec = time.monotonic()
         # The status is first, since reading the pose of an uninitialised head would set it moving.
         if now_sec >= self._status_due_sec and self._since_pose < _MOST_BETWEEN_POSES:
@@ -153,6 +144,25 @@ class Vcc4Backend(Backend):
                     link.insist(commands.LOCAL_MODE)
         finally:
             self._close_port()
+
+    def _send_zoom(self) -> None:
+        """The head may be under way by now, so a busy lens is asked again with the next reading."""
+        zoom, self._zoom_owed = self._zoom_owed, None
+        if zoom is not None:
+            self._zoom_goal = None
+            try:
+                self._order(commands.zoom_to(zoom))
+                self._zoom_goal = zoom
+            except Busy:
+                self._zoom_owed = zoom
+
+    def _order(self, command: Command) -> None:
+        try:
+            self._request(command)
+        except Refused as refusal:
+            if refusal.busy or refusal.wrong_mode:
+                raise
+            raise TargetRefused(str(refusal)) from None
 
     def _request(self, command: Command) -> str:
         self._since_pose += 1

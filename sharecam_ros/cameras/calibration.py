@@ -7,7 +7,7 @@ from sharecam_ros.cameras.settings import CameraSettings
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Limits, Pose, clamp, nearest_turn, wrap
 
-__all__ = ["Calibration"]
+__all__ = ["Calibration", "missing_ranges"]
 
 
 class Calibration:
@@ -21,9 +21,7 @@ class Calibration:
         self._lens = settings.calibrated_lens() or camera.lens
         pan, tilt = settings.pan_range or camera.pan_range, settings.tilt_range or camera.tilt_range
         if not (pan and tilt):
-            missing = [
-                name for name, given in (("pan_range", pan), ("tilt_range", tilt)) if not given
-            ]
+            missing = missing_ranges(camera, settings)
             raise InputError(
                 f"the camera gives no angles: set {' and '.join(missing)} to where it looks at "
                 "the two ends of its travel, in radians, or run calibrate_camera"
@@ -68,6 +66,12 @@ class Calibration:
             return None
         axis = self._camera.pan
         return abs((axis.high - axis.low) * math.tau / (self._pan[1] - self._pan[0]))
+
+
+def missing_ranges(camera: Capabilities, settings: CameraSettings) -> list[str]:
+    """The names of the settings that the user has yet to give."""
+    names = "pan_range", "tilt_range"
+    return [name for name in names if not (getattr(settings, name) or getattr(camera, name))]
 
 
 def _rescale(value: float, source: tuple[float, float], target: tuple[float, float]) -> float:

@@ -13,6 +13,7 @@ __all__ = [
     "Starting",
     "SwitchedOff",
     "TargetRefused",
+    "unreachable",
 ]
 
 
@@ -67,3 +68,8 @@ class TargetRefused(CameraError):
 
 class Interrupted(Exception):
     """A wait was cut short, for a stop or for the end."""
+
+
+def unreachable(name: str, error: OSError) -> Silence:
+    """What to report when a back end lets an OSError through."""
+    return Silence(f"cannot reach {name} ({error}): check its address, power and cable")

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from sharecam_ros.cameras.contract import Backend
-from sharecam_ros.cameras.errors import CameraError, Interrupted, LoginRefused, Silence
+from sharecam_ros.cameras.errors import CameraError, Interrupted, LoginRefused, unreachable
 from sharecam_ros.cameras.follower import HOME, Follower
 from sharecam_ros.cameras.settings import CameraSettings
 from sharecam_ros.cameras.state import Phase, State
@@ -195,9 +195,7 @@ class Supervisor:
         if isinstance(error, InputError):
             return CameraError(str(error))
         if isinstance(error, OSError):
-            return Silence(
-                f"cannot reach {self._backend.name} ({error}): check its power and cable"
-            )
+            return unreachable(self._backend.name, error)
         # An unattended camera must outlive even our own mistakes.
         logging.getLogger(__name__).error(
             "connecting again after:\n%s", redact(traceback.format_exc())

@@ -23,14 +23,14 @@ COMMANDS = {
     "replay": "run a recorded bag through the solver, offline",
     "generate": "make a synthetic crowd, as a file or as a bag",
     "bench": "measure the time, memory and quality of each method",
-    "probe": "look for a VC-C4 on a serial port, without moving it",
+    "probe": "say what camera is at a URL and which parameters to use, without moving it",
 }
 
 EXAMPLES = """\
   sharecam generate --users 200 | sharecam solve -
   sharecam solve requests.csv --plot frame.png
   sharecam replay my_bag --params-file solver.yaml --check
-  sharecam probe /dev/ttyUSB0
+  sharecam probe vapix://192.168.0.90 --username root
   sharecam COMMAND --help
 
 exit status: 0 for success, 1 for a failed check, 2 for bad input or usage

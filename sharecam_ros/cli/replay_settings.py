@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from sharecam_ros.cli.common import warn
 from sharecam_ros.control import SolverSettings
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.files.parameters import Parameter, parse_value, read_parameters
+from sharecam_ros.files.parameters import Parameter, parse_assignment, read_parameters
 from sharecam_ros.settings import specs, unknown_name, updated
 
 __all__ = ["settings_from", "variants_from"]
@@ -29,7 +29,7 @@ def settings_from(args: argparse.Namespace, namespace: str) -> SolverSettings:
             warn(f"{path} sets none of the solver's parameters for the node {node}")
         changes.update(values)
     changes.update(_options(args))
-    changes.update(map(_assignment, args.param))
+    changes.update(map(parse_assignment, args.param))
     return updated(SolverSettings(), changes)
 
 
@@ -39,7 +39,7 @@ def variants_from(words: Iterable[str], base: SolverSettings) -> dict[str, Solve
     variants = {}
     for name in names or _DEFAULT_VARIANTS:
         parts = re.split(r"\+(?=[a-z])", name)
-        changes = (_assignment(part if "=" in part else f"method={part}") for part in parts)
+        changes = (parse_assignment(part if "=" in part else f"method={part}") for part in parts)
         variants[name] = updated(base, dict(changes))
     return variants
 
@@ -72,10 +72,3 @@ def _options(args: argparse.Namespace) -> dict[str, object]:
         if limits:
             values[f"min_{axis}"], values[f"max_{axis}"] = map(math.radians, limits)
     return {name: value for name, value in values.items() if value is not None}
-
-
-def _assignment(text: str) -> tuple[str, object]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"expected NAME=VALUE, not {text!r}")
-    return name.strip(" :"), parse_value(value.strip())

@@ -10,7 +10,7 @@ import yaml
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.text import read_text
 
-__all__ = ["Parameter", "parse_value", "read_parameters"]
+__all__ = ["Parameter", "parse_assignment", "parse_value", "read_parameters"]
 
 MAX_BYTES = 2**20
 _MAX_DEPTH = 32
@@ -48,6 +48,14 @@ def read_parameters(path: str | Path, node: str) -> dict[str, Parameter]:
         )
     # As in ROS, a later section wins, even over a more specific one.
     return {key: parameter for section in matching for key, parameter in section.items()}
+
+
+def parse_assignment(text: str) -> tuple[str, object]:
+    """Return the name and the value of NAME=VALUE, or of ROS's NAME:=VALUE."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"expected NAME=VALUE, not {text!r}")
+    return name.strip(" :"), parse_value(value.strip())
 
 
 def parse_value(text: str) -> bool | int | float | str:

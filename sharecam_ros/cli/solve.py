@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     with figure_output(args.plot, args.force) if args.plot else nullcontext() as figure:
         if args.file == "-" and sys.stdin and sys.stdin.isatty():
             note("reading rectangles from the terminal; end with Ctrl-D")
-        rectangles, weights, warnings = read_rectangles(args.file, camera.aspect)
+        rectangles, weights, warnings = read_rectangles(args.file, camera.aspect, camera.tilt)
         for warning in warnings:
             warn(warning)
         warm_up(args.method, args.metric, note)

@@ -2,28 +2,46 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.table import Block, quoted
 
-__all__ = ["UNITS", "UNIT_KEYS", "Column", "bare", "doubts", "find_columns", "is_known"]
+__all__ = [
+    "AXES",
+    "UNITS",
+    "UNIT_KEYS",
+    "Column",
+    "bare",
+    "doubts",
+    "find_columns",
+    "is_known",
+    "with_bbox_split",
+]
 
 # Names are compared in lower case, without spaces and punctuation.
 _NAMES = {
-    "pan": ("pan", "panangle", "x", "centerx", "centrex", "xcenter", "xcentre", "cx", "left"),
-    "tilt": ("tilt", "tiltangle", "y", "centery", "centrey", "ycenter", "ycentre", "cy", "top"),
+    "pan": ("pan", "panangle", "x", "centerx", "centrex", "xcenter", "xcentre", "cx"),
+    "tilt": ("tilt", "tiltangle", "y", "centery", "centrey", "ycenter", "ycentre", "cy"),
     "width": ("width", "w", "hfov"),
     "height": ("height", "h", "vfov"),
     "weight": ("weight", "weights"),
+    "left": ("left", "xmin", "minx", "x1", "xtl", "bboxx", "bboxleft", "bbleft"),
+    "top": ("top", "ymin", "miny", "y1", "ytl", "bboxy", "bboxtop", "bbtop"),
+    "right": ("right", "xmax", "maxx", "x2", "xbr"),
+    "bottom": ("bottom", "ymax", "maxy", "y2", "ybr"),
+    "box width": ("bboxwidth", "bboxw", "bbwidth"),
+    "box height": ("bboxheight", "bboxh", "bbheight"),
 }
-_REQUIRED = {
-    "pan": "pan, x, center_x or left",
-    "tilt": "tilt, y, center_y or top",
-    "width": "width, w or hfov",
-}
+# For each axis: its centre, its size, its two edges, and the names to suggest.
+AXES = (
+    ("pan", "width", "left", "right", "pan, x, center_x, left or xmin"),
+    ("tilt", "height", "top", "bottom", "tilt, y, center_y, top or ymin"),
+)
+_BOX_PARTS = ("bbox_x", "bbox_y", "bbox_width", "bbox_height")
 UNITS = {
     "": "",
     **dict.fromkeys(("deg", "degs", "degree", "degrees", "°"), "deg"),
@@ -57,35 +75,77 @@ def bare(text: str) -> str:
 
 def is_known(heading: str) -> bool:
     """Whether this heading names a quantity of a rectangle."""
-    return _meaning(heading) is not None
+    return _meaning(heading) is not None or bare(heading) == "bbox"
+
+
+def with_bbox_split(block: Block) -> Block:
+    """Add four columns for COCO's `bbox`, unless other columns place the rectangles."""
+    names = list(map(bare, block.names))
+    placed = any(m[0] in ("pan", "left") for m in map(_meaning, block.names) if m)
+    if placed or "bbox" not in names:
+        return block
+    boxes = [re.findall(r"[^][()\s,;']+", cell) for cell in block.column(names.index("bbox"))]
+    for row, box in enumerate(boxes):
+        if len(box) != len(_BOX_PARTS):
+            raise block.error(row, names.index("bbox"), "expected [left, top, width, height]")
+
+    def column(index: int) -> Sequence[str]:
+        part = index - len(names)
+        return block.column(index) if part < 0 else [box[part] for box in boxes]
+
+    return replace(block, names=[*block.names, *_BOX_PARTS], column=column)
 
 
 def find_columns(block: Block) -> dict[str, Column]:
-    """Return the columns for pan, tilt, width and, if they are there, height and weight."""
-    columns: dict[str, Column] = {}
+    """Return the columns to read: on each axis a centre or an edge, and a size or the other edge.
+
+    The height and the weight may be missing.
+    """
+    found: dict[str, list[int]] = {}
     for position, heading in enumerate(block.names):
-        if not (meaning := _meaning(heading)):
-            continue
-        quantity, name, unit = meaning
-        place = f"{block.header_place}, column {quoted(heading)}"
-        if quantity in columns:
-            other = quoted(block.names[columns[quantity].position])
-            raise InputError(f"{place}: {other} gives the {quantity} too; rename or remove one")
-        if unit is None and quantity != "weight":
-            raise InputError(f"{place}: unknown unit; use deg, rad or px")
-        columns[quantity] = Column(position, name, unit if unit and quantity != "weight" else "")
-    for quantity, names in _REQUIRED.items():
-        if quantity not in columns:
-            found = ", ".join(map(quoted, block.names[:12])) or "nothing"
-            raise InputError(
-                f"{block.header_place}: no column for the {quantity} ({names}); found {found}"
-            )
+        if meaning := _meaning(heading):
+            found.setdefault(meaning[0], []).append(position)
+
+    def missing(quantity: str, names: str) -> InputError:
+        listed = ", ".join(map(quoted, block.names[:12])) or "nothing"
+        return InputError(
+            f"{block.header_place}: no column for the {quantity} ({names}); found {listed}"
+        )
+
+    chosen = {"weight": found.get("weight")}
+    for centre, size, edge, far_edge, names in AXES:
+        if centre in found:
+            rivals = [at for at in found.get(edge, []) if bare(block.names[at]).startswith(edge)]
+            chosen[centre] = found[centre] + rivals
+            chosen[size] = found.get(size) or found.get(f"box {size}")
+        elif edge not in found:
+            raise missing(centre, names)
+        # Labelling tools give the picture's width and height beside each box.
+        elif far_edge in found:
+            chosen[edge], chosen[far_edge] = found[edge], found[far_edge]
+        else:
+            chosen[edge], chosen[size] = found[edge], found.get(f"box {size}") or found.get(size)
+    columns = {quantity: _column(block, quantity, at) for quantity, at in chosen.items() if at}
+    if not columns.keys() & {"width", "right"}:
+        raise missing("width", "width, w, hfov, right or xmax")
     return columns
+
+
+def _column(block: Block, quantity: str, positions: list[int]) -> Column:
+    first, last = block.names[positions[0]], block.names[positions[-1]]
+    place = f"{block.header_place}, column {quoted(last)}"
+    if len(positions) > 1:
+        raise InputError(f"{place}: {quoted(first)} gives the {quantity} too; rename or remove one")
+    _, name, unit = _meaning(first) or ("", "", None)
+    if unit is None and quantity != "weight":
+        raise InputError(f"{place}: unknown unit; use deg, rad or px")
+    return Column(positions[0], name, unit if unit and quantity != "weight" else "")
 
 
 def doubts(block: Block, columns: dict[str, Column]) -> Iterator[str]:
     """Yield a warning for each ignored column that seems meant to change the rectangles."""
-    absent = [quantity for quantity in _NAMES if quantity not in columns]
+    absent = [] if "weight" in columns else ["weight"]
+    absent += [] if columns.keys() & {"height", "bottom"} else ["height"]
     for heading in block.names[:100]:
         name, ignored = bare(heading), f"column {quoted(heading)} is ignored"
         if name in UNIT_KEYS:

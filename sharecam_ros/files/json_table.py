@@ -78,6 +78,8 @@ def _wrapped_list(value: Any) -> str | None:
     keys = [key for key, member in value.items() if isinstance(member, list)]
     if "rectangles" in keys:
         return "rectangles"
+    if "annotations" in keys and not any(map(is_known, value)):  # A COCO data set.
+        return "annotations"
     return keys[0] if len(keys) == 1 and not any(map(is_known, value)) else None
 
 

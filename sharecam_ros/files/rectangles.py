@@ -7,7 +7,16 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.files.headers import UNITS, Column, bare, doubts, find_columns, is_known
+from sharecam_ros.files.headers import (
+    AXES,
+    UNITS,
+    Column,
+    bare,
+    doubts,
+    find_columns,
+    is_known,
+    with_bbox_split,
+)
 from sharecam_ros.files.json_table import is_json, split_json
 from sharecam_ros.files.numbers import NumberReader
 from sharecam_ros.files.table import BLOCK_ROWS, Block, quoted, split_table
@@ -29,13 +38,28 @@ class RectangleTable(NamedTuple):
     warnings: list[str]
 
 
-def read_rectangles(path: str | Path, aspect: float) -> RectangleTable:
-    """Read a file, or standard input for `-`. A missing height is the width over `aspect`."""
-    return parse_rectangles(read_text(path), aspect)
+def read_rectangles(
+    path: str | Path, aspect: float, tilt_limits: tuple[float, float] = (-90, 90)
+) -> RectangleTable:
+    """Read a file of rectangles.
+
+    Args:
+        path: The file, or `-` for standard input.
+        aspect: A missing height is the width over this.
+        tilt_limits: The camera's. They tell pixels from degrees where the file names no unit.
+
+    Raises:
+        InputError: With the line, the column and the cause.
+    """
+    return parse_rectangles(read_text(path), aspect, tilt_limits)
 
 
-def parse_rectangles(document: Document, aspect: float) -> RectangleTable:
-    """Parse a file's text. Raises InputError with the line, the column and the cause."""
+def parse_rectangles(
+    document: Document, aspect: float, tilt_limits: tuple[float, float] = (-90, 90)
+) -> RectangleTable:
+    """Parse a file's text, as `read_rectangles` does."""
+    low, high = tilt_limits
+    in_pixels = high > 180 or (low >= 0 and high > 90)
     numbers = NumberReader()
     parts = [np.empty((0, 5))]
     notes: dict[str, None] = {}
@@ -43,12 +67,18 @@ def parse_rectangles(document: Document, aspect: float) -> RectangleTable:
     for block, columns, first_row in _blocks(document):
         if len(parts) == 1:
             notes.update(dict.fromkeys(doubts(block, columns)))
-        notes.update(dict.fromkeys(_unit_warnings(block, columns)))
+        notes.update(dict.fromkeys([*block.warnings, *_unit_warnings(block, columns)]))
+        units = {column.unit for column in columns.values()} - {""}
+        downwards = "px" in units if units else in_pixels
+        if downwards and "pan" in columns and columns["pan"].name == "x":
+            notes["x and y are read as the centre; for a corner, name them left and top"] = None
+        if low >= 0 and not (units or downwards) and _hangs_from_top(columns):
+            notes["top is read as the highest tilt; if rows count down, name it top_px"] = None
         values = {
             quantity: _read_column(numbers, block, quantity, column, first_row)
             for quantity, column in columns.items()
         }
-        parts.append(_rows(values, columns, aspect))
+        parts.append(_rows(values, aspect, not downwards and _hangs_from_top(columns)))
         flat = np.flatnonzero((parts[-1][:, 2:4] == 0).any(axis=1))
         if len(flat) and not flat_count:
             first_flat = block.row_place(first_row + int(flat[0]))
@@ -78,10 +108,10 @@ def write_rectangles(stream: TextIO, rectangles: np.ndarray) -> None:
 def _blocks(document: Document) -> Iterator[tuple[Block, dict[str, Column], int]]:
     """Yield each block with its columns and the index of its first row of numbers."""
     if is_json(document):
-        for block in split_json(document, _GEOMETRY):
+        for block in map(with_bbox_split, split_json(document, _GEOMETRY)):
             yield block, find_columns(block), 0
         return
-    blocks = split_table(document, is_known, needed=3)
+    blocks = map(with_bbox_split, split_table(document, is_known, needed=3))
     first = next(blocks)
     columns = find_columns(first)
     with_units = _apply_units_row(first, columns)
@@ -106,7 +136,7 @@ def _apply_units_row(block: Block, columns: dict[str, Column]) -> dict[str, Colu
 
 
 def _unit_warnings(block: Block, columns: dict[str, Column]) -> list[str]:
-    geometry = [columns[quantity] for quantity in _GEOMETRY if quantity in columns]
+    geometry = [column for quantity, column in columns.items() if quantity != "weight"]
     units = {column.unit for column in geometry}
     if "px" in units and units & {"deg", "rad"}:
         raise InputError(f"{block.header_place}: the columns mix pixels and angles")
@@ -129,7 +159,7 @@ def _read_column(
             row = int(bad.argmax())
             raise block.error(first_row + row, column.position, cause.format(values[row]))
 
-    if quantity in ("pan", "tilt", "width"):
+    if quantity not in ("height", "weight"):
         refuse(np.isnan(values), "the value is missing")
     if quantity in ("width", "height", "weight"):
         refuse(values < 0, f"a {quantity} cannot be negative, and this is {{:g}}")
@@ -137,15 +167,22 @@ def _read_column(
     return np.degrees(values) if column.unit == "rad" else values
 
 
-def _rows(values: dict[str, np.ndarray], columns: dict[str, Column], aspect: float) -> np.ndarray:
+def _hangs_from_top(columns: dict[str, Column]) -> bool:
+    """Whether the centre depends on the direction of tilt, as it does not for `ymin`."""
+    return "top" in columns and columns["top"].name == "top" and "bottom" not in columns
+
+
+def _rows(values: dict[str, np.ndarray], aspect: float, top_is_highest: bool) -> np.ndarray:
     """Return rows of pan, tilt, width, height and weight."""
-    pan, tilt, width = values["pan"], values["tilt"], values["width"]
-    absent = np.full(len(width), np.nan)
-    height, weight = values.get("height", absent), values.get("weight", absent)
+    absent = np.full_like(next(iter(values.values())), np.nan)
+    for _, size, edge, far_edge, _ in AXES:
+        if far_edge in values:
+            values[size] = np.abs(values[far_edge] - values[edge])
+            values[edge] = np.minimum(values[edge], values[far_edge])
+    width, height = values["width"], values.get("height", absent)
     height = np.where(np.isnan(height), width / aspect, height)
-    if columns["pan"].name == "left":
-        pan = pan + width / 2
-    if columns["tilt"].name == "top":
-        # Tilt grows upwards, but a picture's rows are counted downwards.
-        tilt = tilt + height / 2 if columns["tilt"].unit == "px" else tilt - height / 2
-    return np.column_stack([pan, tilt, width, height, np.nan_to_num(weight, nan=1.0)])
+    pan = values["pan"] if "pan" in values else values["left"] + width / 2
+    rise = -height if top_is_highest else height
+    tilt = values["tilt"] if "tilt" in values else values["top"] + rise / 2
+    weight = np.nan_to_num(values.get("weight", absent), nan=1.0)
+    return np.column_stack([pan, tilt, width, height, weight])

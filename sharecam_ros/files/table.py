@@ -35,6 +35,7 @@ class Block:
     row_place: Callable[[int], str]
     """The same for the row with this index."""
     separator: str = ""
+    warnings: Sequence[str] = ()
 
     def error(self, row: int, column: int, cause: str) -> InputError:
         """Return the error for one cell."""
@@ -60,7 +61,8 @@ def split_table(document: Document, knows: Callable[[str], bool], needed: int) -
     if text.count("\n") > MAX_ROWS + 1:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} lines")
     title_lines, separator = _find_header(document, knows, needed)
-    rows = _rows(document, title_lines, separator)
+    warnings: list[str] = []
+    rows = _rows(document, title_lines, separator, warnings)
     header_line, names = next(rows)
     named = max((index + 1 for index, cell in enumerate(names) if cell.strip()), default=0)
     least = max((index + 1 for index, cell in enumerate(names) if knows(cell)), default=0)
@@ -72,6 +74,7 @@ def split_table(document: Document, knows: Callable[[str], bool], needed: int) -
             header_place=f"{name}, line {header_line}",
             row_place=lambda row: f"{name}, line {lines[row]}",
             separator=separator,
+            warnings=warnings,
         )
 
     lines: list[int] = []
@@ -122,21 +125,49 @@ def _lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
 
 
-def _rows(document: Document, skipped: int, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    document: Document, skipped: int, separator: str, warnings: list[str]
+) -> Iterator[tuple[int, list[str]]]:
     """Yield the first line's number and the cells of each row that has any text."""
-    lines = islice(_lines(document.text), skipped, None)
+    lines: Iterator[str] = islice(_lines(document.text), skipped, None)
+    if separator == "\t" and '"' in document.text:
+        filled = filter(str.strip, islice(_lines(document.text), skipped, None))
+        tabs = (line.count("\t") for line in filled)
+        header_tabs = next(tabs)
+        if all(count >= header_tabs for count in tabs):  # Each line is a whole row.
+            lines = map(_without_stray_quotes, lines)
     # Strict, or a quote that is never closed would swallow the rows after it.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     line = skipped + 1
     try:
         for row in reader:
+            last = skipped + reader.line_num
+            if last > line and not warnings and any(_holds_a_row(cell, separator) for cell in row):
+                warnings.append(
+                    f"lines {line} to {last} are read as one row, because quotes join them; "
+                    "if they are several rows, remove the quotes"
+                )
             if "".join(row).strip():
                 yield line, row
-            line = skipped + reader.line_num + 1
+            line = last + 1
     except csv.Error as error:
         too_long = "limit" in str(error)
         cause = "a cell is too long, or a quote" if too_long else "a quote is misplaced or"
         raise InputError(f"{document.name}, line {line}: {cause} is never closed") from error
+
+
+def _without_stray_quotes(line: str) -> str:
+    """Most programs write TSV with no quoting, so a quote there may be a part of the text."""
+    try:
+        next(csv.reader([line], delimiter="\t", skipinitialspace=True, strict=True))
+    except csv.Error:
+        return line.replace('"', "'")
+    return line
+
+
+def _holds_a_row(cell: str, separator: str) -> bool:
+    parts = re.split(f"[\n{re.escape(separator)}]", cell)
+    return "\n" in cell and sum(bool(_NUMBER.fullmatch(part)) for part in parts) >= 3
 
 
 def _find_header(document: Document, knows: Callable[[str], bool], needed: int) -> tuple[int, str]:

@@ -93,15 +93,15 @@ def photo_extent(xmp: bytes, size: tuple[int, int]) -> Extent | None:
     projection = re.search(rb"GPano:ProjectionType\s*(?:=\s*[\"']|>)\s*(\w+)", xmp)
     if projection and projection[1].lower() != b"equirectangular":
         raise InputError(f"the photo's projection is {projection[1].decode()}, not equirectangular")
-    tags = [
-        re.search(rb"GPano:%b\s*(?:=\s*[\"']|>)\s*(-?\d{1,9})" % tag.encode(), xmp)
+    tags = {
+        tag: int(found[1])
         for tag in _PHOTO_SPHERE_TAGS
-    ]
-    numbers = [int(tag[1]) for tag in tags if tag]
-    if numbers:
-        if len(numbers) < len(tags) or min(numbers[:4]) < 1:
-            raise InputError("its Photo Sphere tags are incomplete, or give a size below one pixel")
-        full_width, full_height, width, height, left, top = numbers
+        if (found := re.search(rb"GPano:%b\s*(?:=\s*[\"']|>)\s*(-?\d{1,9})" % tag.encode(), xmp))
+    }
+    full_width, full_height, width, height, left, top = (
+        tags.get(tag, 0) for tag in _PHOTO_SPHERE_TAGS
+    )
+    if len(tags) == len(_PHOTO_SPHERE_TAGS) and min(full_width, full_height, width, height) >= 1:
         _check_shape(size, (width, height))
         return _extent(
             360 * left / full_width - 180,
@@ -109,7 +109,13 @@ def photo_extent(xmp: bytes, size: tuple[int, int]) -> Extent | None:
             90 - 180 * (top + height) / full_height,
             90 - 180 * top / full_height,
         )
-    return _extent(-180, 180, -90, 90) if abs(size[0] - 2 * size[1]) <= 1 else None
+    # Some cameras write only a few of the tags. That will do if none of them tells of a crop.
+    cropped = left or top or 0 < width < full_width or 0 < height < full_height
+    if not cropped and abs(size[0] - 2 * size[1]) <= 1:
+        return _extent(-180, 180, -90, 90)
+    if tags:
+        raise InputError("its Photo Sphere tags are incomplete, or give a size below one pixel")
+    return None
 
 
 def _extent(left_deg: float, right_deg: float, bottom_deg: float, top_deg: float) -> Extent:

@@ -16,12 +16,16 @@ from sharecam_ros.files.text import MAX_BYTES, decode
 CLEAN = "user,pan,tilt,width,height\nZoé,-10.5,5.25,20,15\nbob,12,-6,22.5,16\n"
 EXPECTED = [[-10.5, 5.25, 20, 15], [12, -6, 22.5, 16]]
 OBJECTS = [dict(zip(("pan", "tilt", "width", "height"), row, strict=True)) for row in EXPECTED]
+COCO = [
+    {"image_id": 1, "bbox": [x - w / 2, y - h / 2, w, h], "segmentation": [[]]}
+    for x, y, w, h in EXPECTED
+]
 WITH_SIGNS = "name;Pan [°];tilt;w;h\nZoe;-10,5°;5,25 °;20°;15°\nbob;12°;-6°;22,5°;16°\n"
 
 
-def parse(content):
+def parse(content, **options):
     data = content if isinstance(content, bytes) else content.encode()
-    return parse_rectangles(decode(data, "f"), aspect=2.0)
+    return parse_rectangles(decode(data, "f"), aspect=2.0, **options)
 
 
 def header(text):
@@ -83,6 +87,19 @@ SAME = {
     "units row": header("user,pan,tilt,width,height\n,deg,(°),[deg],degrees"),
     "corner": "left,top,w,h\n-20.5,12.75,20,15\n0.75,2,22.5,16",
     "corner in pixels": "left_px,top_px,w,h\n-20.5,-2.25,20,15\n0.75,-14,22.5,16",
+    "edges": "left,top,right,bottom\n-20.5,12.75,-0.5,-2.25\n0.75,2,23.25,-14",
+    "corners beside the picture's size": "file,width,height,xmin,ymin,xmax,ymax\n"
+    "a,640,480,-20.5,-2.25,-0.5,12.75\na,640,480,0.75,-14,23.25,2",
+    "corners drawn backwards": "x1,y1,x2,y2\n-0.5,12.75,-20.5,-2.25\n0.75,-14,23.25,2",
+    "corners beside a centre": "x,y,w,h,x_min,x_max\n-10.5,5.25,20,15,,\n12,-6,22.5,16,0,1",
+    "tracker": "id,bb_left,bb_top,bb_width,bb_height\n1,-20.5,-2.25,20,15\n2,0.75,-14,22.5,16",
+    "coco": json.dumps({"images": [{"width": 640}], "annotations": COCO, "categories": []}),
+    "coco results": json.dumps(COCO),
+    "coco lines": "\n".join(map(json.dumps, COCO)),
+    "coco as csv": "width,height,bbox\n" + "".join(f'640,480,"{o["bbox"]}"\n' for o in COCO),
+    "tsv with a pair of quotes": 'x\ty\tw\th\tt\n-10.5\t5.25\t20\t15\t"a\n12\t-6\t22.5\t16\tb"',
+    "tsv with a lone quote": 't\tx\ty\tw\th\n"\t-10.5\t5.25\t20\t15\n"a" b\t12\t-6\t22.5\t16',
+    "tsv with a cell of two lines": CLEAN.replace(",", "\t").replace("bob", '"b\nob"'),
     "json": json.dumps(OBJECTS),
     "json indented": json.dumps(OBJECTS, indent=2).encode("utf-16"),
     "json wrapped": json.dumps({"note": {"rectangles": [1]}, "rectangles": OBJECTS}, indent=1),
@@ -125,7 +142,11 @@ BAD = {
     "pan,tilt,width\n1,5,2,3": "line 2, column 4: the row has more cells",
     "pan,tilt,width,\n1,5,2,3,": "the row has more cells",
     'pan,tilt,width,u\n1,2,3,"a\n4,5,6,b': "line 2: a quote",
-    'x\ty\tw\n"1"2\t3\t4': "line 2: a quote is misplaced",
+    'x\ty\tw\n"1"2\t3\t4': "line 2, column 'x': \"'1'2\" is not a number",
+    'x,y,w\n"1"2,3,4': "line 2: a quote is misplaced",
+    "x,left,y,w\n1,2,3,4": "column 'left': 'x' gives the pan too",
+    "xmin,ymin,xmax,ymax\n1,2,3,": "line 2, column 'ymax': the value is missing",
+    '[{"bbox":[1,2,3,4]},\n{"bbox":[1,2,3]}]': "line 2 (item 2), column 'bbox': expected [left,",
     "pan;tilt;width\n1,5;2;3\n1.040;2;3": "line 3, column 'pan': '1.040' has '.'",
     "pan;tilt;width\n1.040,5;2;3": "without thousands separators",
     "x\ty\tw\n1,040\t300\t20": "line 2, column 'x': '1,040' could have a decimal comma",
@@ -155,6 +176,33 @@ def test_bad_file_gets_one_line_with_the_place_and_cause(content, message):
         parse(content)
     assert message in str(caught.value)
     assert str(caught.value).isprintable()
+
+
+@pytest.mark.parametrize(
+    ("top", "limits", "tilt", "warns"),
+    [
+        ("top", (0, 720), 375, False),
+        ("top", (0, 100), 375, False),
+        ("top", (0, 1), 225, True),
+        ("top", (-30, 90), 225, False),
+        ("top_px", (-30, 90), 375, False),
+        ("top_deg", (0, 720), 225, False),
+    ],
+)
+def test_the_limits_tell_which_way_top_counts(top, limits, tilt, warns):
+    table = parse(f"left,{top},width,height\n100,300,200,150", tilt_limits=limits)
+    assert table.rectangles.tolist() == [[200, tilt, 200, 150]]
+    assert ["top_px" in warning for warning in table.warnings] == [True] * warns
+
+
+def test_x_and_y_in_pixels_may_be_meant_as_a_corner():
+    assert "as the centre" in parse("x,y,w,h\n1,2,3,4", tilt_limits=(0, 720)).warnings[0]
+
+
+def test_rows_that_quotes_join_are_pointed_out():
+    table = parse('x,y,w,text\n1,2,3,"one\n4,5,6,two\n7,8,9,three"')
+    assert len(table.rectangles) == 1
+    assert "lines 2 to 4 are read as one row" in table.warnings[0]
 
 
 def test_optional_cells_take_their_defaults():

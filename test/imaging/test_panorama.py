@@ -146,6 +146,28 @@ def test_photo_sphere_tags_place_a_partial_photo(tmp_path, form):
         load_panorama(tagged(FullPanoHeightPixels=0))
 
 
+@pytest.mark.parametrize(
+    ("tags", "size", "whole"),
+    [
+        ({"CroppedAreaLeft": 0, "CroppedAreaTop": 0}, (120, 60), True),
+        ({"FullPanoWidth": 5472, "FullPanoHeight": 2736}, (120, 60), True),
+        ({"FullPanoWidth": 240, "CroppedAreaImageWidth": 240}, (120, 60), True),
+        ({"FullPanoWidth": 240, "CroppedAreaImageWidth": 120}, (120, 60), False),
+        ({"CroppedAreaLeft": 0, "CroppedAreaTop": 9}, (120, 60), False),
+        ({"CroppedAreaLeft": 0, "CroppedAreaTop": 0}, (120, 40), False),
+    ],
+)
+def test_a_few_photo_sphere_tags_will_do_for_a_full_sphere(tmp_path, tags, size, whole):
+    xmp = " ".join(f'GPano:{name}Pixels="{value}"' for name, value in tags.items())
+    path = photo(tmp_path / "a.jpg", size)
+    add_segment(path, 0xFFE1, b"http://ns.adobe.com/xap/1.0/\0" + xmp.encode())
+    if whole:
+        assert degrees(load_panorama(path)) == [-180, 180, -90, 90]
+    else:
+        with pytest.raises(InputError, match="incomplete"):
+            load_panorama(path)
+
+
 @pytest.mark.parametrize("suffix", ["jpg", "png", "tif"])
 def test_exif_rotation_is_undone(tmp_path, suffix):
     exif = Image.Exif()

@@ -44,14 +44,15 @@ def new_bag(
     """Yield `write(topic, time_ns, data)` for a new MCAP bag with these topics and their types."""
     if Path(path).exists():
         raise InputError(f"{path} exists, and a bag is never written over; choose another name")
-    with (
-        new_output(path) as draft,
-        Writer(draft, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP) as writer,
-    ):
-        connections = {
-            topic: writer.add_connection(
-                topic, name, typestore=typestore(), offered_qos_profiles=[_DEFAULT_QOS]
-            )
-            for topic, name in types.items()
-        }
-        yield lambda topic, time_ns, data: writer.write(connections[topic], time_ns, data)
+    with new_output(path) as draft:
+        # rosbags names the file after the folder, and `ros2 bag reindex` needs a number there.
+        numbered = draft.with_name(f"{draft.name}_0")
+        with Writer(numbered, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP) as bag:
+            connections = {
+                topic: bag.add_connection(
+                    topic, name, typestore=typestore(), offered_qos_profiles=[_DEFAULT_QOS]
+                )
+                for topic, name in types.items()
+            }
+            yield lambda topic, time_ns, data: bag.write(connections[topic], time_ns, data)
+        numbered.rename(draft)

@@ -14,10 +14,9 @@ from tqdm import tqdm
 from sharecam_ros.bags.check import Checker
 from sharecam_ros.bags.follower import Tolerance
 from sharecam_ros.bags.messages import PtzCommand, encode_command
-from sharecam_ros.bags.recording import COMMAND, INPUTS, Message, Recording
+from sharecam_ros.bags.recording import COMMAND, INPUTS, Message, Recording, open_recording
 from sharecam_ros.bags.replay import Moment, check_length, replay
 from sharecam_ros.bags.scorecard import Scorecard, Scores
-from sharecam_ros.bags.storage import open_bag
 from sharecam_ros.bags.writer import new_bag
 from sharecam_ros.cli.common import note, progress, warn
 from sharecam_ros.cli.replay_settings import settings_from, variants_from
@@ -36,9 +35,10 @@ _MAX_TIME_TOLERANCE_SEC = 60
 def run_replay(args: argparse.Namespace) -> int:
     """Replay, compare or check, and return the exit status."""
     with ExitStack() as stack:
-        path = Path(args.bag)
-        reader = stack.enter_context(open_bag(path))
-        recording = Recording(path, reader, args.topic, args.command_topic)
+        opened = open_recording(Path(args.bag), args.topic, args.command_topic)
+        recording = stack.enter_context(opened)
+        for warning in recording.warnings:
+            warn(warning)
         settings = settings_from(args, recording.namespace)
         comparing = args.compare is not None
         variants = (

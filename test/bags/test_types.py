@@ -34,7 +34,7 @@ def test_metadata_has_the_hashes_that_rosidl_made_and_a_default_qos(tmp_path):
         write("/hold", 1, b"\0\1\0\0\1")
     metadata = yaml.safe_load((tmp_path / "bag/metadata.yaml").read_text())
     information = metadata["rosbag2_bagfile_information"]
-    assert (information["version"], information["relative_file_paths"]) == (8, ["bag.mcap"])
+    assert (information["version"], information["relative_file_paths"]) == (8, ["bag_0.mcap"])
     assert len(information["topics_with_message_count"]) == 4
     for topic in (entry["topic_metadata"] for entry in information["topics_with_message_count"]):
         package, _, name = topic["type"].partition("/")

@@ -8,8 +8,7 @@ import yaml
 from PIL import Image
 
 from sharecam_ros import satisfaction
-from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECTANGLES, Recording
-from sharecam_ros.bags.storage import open_bag
+from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECTANGLES, open_recording
 from support import ROOT, outside_data
 from support.bags import WIDEST, array, command, hold, vote, write_bag
 from support.command_line import sharecam
@@ -100,8 +99,10 @@ def test_a_split_bag(tmp_path):
 
 @pytest.mark.parametrize("storage", ["MCAP", "SQLITE3"])
 @pytest.mark.parametrize("compression", ["NONE", "FILE"])
-@pytest.mark.parametrize("share", [0, 0.01, 0.6, 0.9999])
-def test_a_truncated_bag_gets_an_error_and_no_output(tmp_path, storage, compression, share):
+@pytest.mark.parametrize("share", [0, 0.01])
+def test_a_bag_with_nothing_whole_gets_an_error_and_no_output(
+    tmp_path, storage, compression, share
+):
     bag = write_bag(tmp_path / "bag", STORY, storage, compression)
     (file,) = bag.glob("bag.*")
     file.write_bytes(file.read_bytes()[: int(file.stat().st_size * share)])
@@ -110,21 +111,50 @@ def test_a_truncated_bag_gets_an_error_and_no_output(tmp_path, storage, compress
     assert list(tmp_path.iterdir()) == [bag]
 
 
-def test_lost_and_garbled_messages_are_errors(tmp_path):
+@pytest.mark.parametrize("zeros", [0, 4096], ids=["killed", "power cut"])
+@pytest.mark.parametrize(("message", "whole"), [(1, 1), (7, 7)])
+def test_what_is_whole_in_a_truncated_file_is_replayed(bag, zeros, message, whole):
+    data = (bag / "bag.mcap").read_bytes()
+    header_bytes = 31  # Of an MCAP record that holds a message.
+    end = data.rindex(STORY[message].data) + (-header_bytes if zeros else 9)
+    (bag / "bag.mcap").write_bytes(data[:end] + bytes(zeros))
+    (bag / "metadata.yaml").unlink()
+    assert commands(bag) == COMMANDS[:whole]
+    assert "bag.mcap is truncated" in sharecam("replay", bag).err
+
+
+def test_a_killed_recorders_last_messages_are_in_the_log_of_its_database(tmp_path):
+    bag = write_bag(tmp_path / "bag", STORY[:-1], "SQLITE3")
+    database = sqlite3.connect(bag / "bag.db3", isolation_level=None)
+    database.execute("PRAGMA journal_mode = WAL")
+    database.execute("INSERT INTO messages VALUES (99, 1, ?, ?)", STORY[-1][::3])
+    killed = shutil.copytree(bag, tmp_path / "killed", ignore=shutil.ignore_patterns("*.yaml"))
+    database.close()
+    before = {file: file.read_bytes() for file in killed.iterdir()}
+    assert commands(killed) == COMMANDS
+    assert "ros2 bag reindex" in sharecam("replay", killed).err
+    assert {file: file.read_bytes() for file in killed.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", ["unknown_schema", "unchunked_swapped"])
+def test_odd_files_that_rosbag2_writes(name):
+    folder = ROOT / "test/bags/data/odd"
+    assert commands(folder / f"{name}.mcap") == commands(folder / "plain.mcap") != []
+
+
+def test_lost_messages_get_a_warning_and_garbled_ones_an_error(tmp_path):
     bag = write_bag(tmp_path / "bag", STORY, "SQLITE3")
     database = sqlite3.connect(bag / "bag.db3", isolation_level=None)
     database.execute("DELETE FROM messages WHERE id = 2")
-    assert "lists 8 messages, and has 7" in sharecam("replay", bag).error
+    assert "lists 8 messages, and the bag has 7" in sharecam("replay", bag).err
     database.execute("UPDATE messages SET data = substr(data, 1, 30) WHERE id = 1")
-    assert "malformed UserRectangleArray" in sharecam("replay", bag).error
+    assert "malformed UserRectangleArray" in sharecam("replay", bag / "bag.db3").error
     database.close()
 
 
-def test_what_is_not_a_bag(bag, tmp_path):
+def test_what_is_not_a_bag(tmp_path):
     assert "no such file" in sharecam("replay", tmp_path / "none").error
     assert "is not a bag" in sharecam("replay", tmp_path).error
-    (bag / "metadata.yaml").unlink()
-    assert "ros2 bag reindex" in sharecam("replay", bag).error
 
 
 @pytest.mark.parametrize("name", ["empty", "talker_mcap", "talker_sqlite3"])
@@ -227,8 +257,7 @@ def test_a_generated_bag_replays_alike_every_time(tmp_path):
 def test_a_bag_of_the_first_release_still_opens_and_gets_frames_as_good():
     """Never make this bag again: it stands for the bags that users keep."""
     path = ROOT / "test/bags/data/release_1_0"
-    with open_bag(path) as reader:
-        recording = Recording(path, reader)
+    with open_recording(path) as recording:
         arrays, stored = ([m.value for m in recording.messages(r)] for r in (RECTANGLES, COMMAND))
     replayed = sharecam("replay", path, "--json").objects
     assert len(replayed) == 10

@@ -6,14 +6,16 @@ import subprocess
 import tempfile
 import threading
 import uuid
+from array import array
 from pathlib import Path
 
 import rclpy
 import yaml
 from ament_index_python import get_package_prefix
+from rcl_interfaces.msg import Parameter as ParameterMessage
 from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.parameter import Parameter, parameter_value_to_python
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 
 from support import wait_until
@@ -22,6 +24,12 @@ from support.domains import claim_domain
 
 def executable(name):
     return Path(get_package_prefix("sharecam_ros"), "lib", "sharecam_ros", name)
+
+
+def value_of(message):
+    """The Python value of a ParameterValue."""
+    value = Parameter.from_parameter_msg(ParameterMessage(value=message)).value
+    return list(value) if isinstance(value, array) else value
 
 
 class Process(subprocess.Popen):
@@ -130,7 +138,7 @@ class Ros:
     def get_parameter(self, node_name, name):
         request = GetParameters.Request(names=[name])
         response = self.call(GetParameters, f"{node_name}/get_parameters", request)
-        return parameter_value_to_python(response.values[0])
+        return value_of(response.values[0])
 
     def close(self):
         for process in reversed(self.processes):

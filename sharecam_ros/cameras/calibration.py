@@ -28,10 +28,11 @@ class Calibration:
             )
         sign = -1.0 if settings.upside_down else 1.0
         self._pan, self._tilt = ((sign * a + 0.0, sign * b + 0.0) for a, b in (pan, tilt))
-        hfov = self._lens.hfov_at(1.0), self._lens.hfov_at(0.0)
+        hfov = tuple(map(self._lens.hfov_at, _reached(camera.zoom, (0.0, 1.0))[::-1]))
         if camera.zoom.low == camera.zoom.high:
             hfov = hfov[1], hfov[1]
-        self._reach = Limits(*sorted(self._pan), *sorted(self._tilt), *hfov, camera.aspect_ratio)  # type: ignore[call-arg]
+        angles = *_reached(camera.pan, self._pan), *_reached(camera.tilt, self._tilt), *hfov
+        self._reach = Limits._make((*angles, camera.aspect_ratio))
         self.limits = self._reach
         if self.limits.endless:
             self.limits = self.limits._replace(min_pan=-math.pi, max_pan=math.pi)
@@ -80,6 +81,12 @@ def _rescale(value: float, source: tuple[float, float], target: tuple[float, flo
     return target[0] + (value - source[0]) / (source[1] - source[0]) * (target[1] - target[0])
 
 
+def _reached(axis: Axis, ends: tuple[float, float]) -> list[float]:
+    """What the ends of an axis's reach stand for, where those of its scale stand for `ends`."""
+    return sorted([_rescale(end, axis[:2], ends) for end in axis.reach] if axis.reach else ends)
+
+
 def _on_axis(value: float, ends: tuple[float, float], axis: Axis) -> float:
     value = _rescale(value, ends, axis[:2])
-    return clamp(round(value / axis.step) * axis.step if axis.step else value, *sorted(axis[:2]))
+    value = round(value / axis.step) * axis.step if axis.step else value
+    return clamp(value, *sorted(axis.reach or axis[:2]))

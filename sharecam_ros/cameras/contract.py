@@ -35,6 +35,8 @@ class Axis(NamedTuple):
     0 means a 20,000th of the travel, without rounding."""
     tolerance: float = 0.0
     """A move that ends this near its target has arrived. 0 means a 500th of the travel."""
+    reach: tuple[float, float] | None = None
+    """The part of the scale that may be used, if limits in the camera's settings narrow it."""
 
 
 @dataclass(frozen=True)

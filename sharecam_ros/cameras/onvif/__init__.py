@@ -1,0 +1,1 @@
+"""ONVIF cameras: SOAP calls, the back end, and a simulator."""

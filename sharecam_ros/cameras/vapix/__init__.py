@@ -1,0 +1,1 @@
+"""Axis cameras, through VAPIX: the back end and a simulator."""

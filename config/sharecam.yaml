@@ -4,7 +4,7 @@
 
 /**/solver:
   ros__parameters:
-    method: exact   # Or approx, continuous, sweep, kinetic, slices, stairs, queue.
+    method: exact   # Or approx, continuous, sweep, kinetic, trellis, slices, stairs, queue.
     epsilon: 0.05   # The fraction of the optimum that an approximate method may lose.
     zoom_levels: 16
     max_rate: 30.0  # Solves a second, at most.

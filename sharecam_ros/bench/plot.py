@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 __all__ = ["draw"]
 
-_MARKERS = "osD^vP<>"  # One for each series, so that colour is not the only cue.
+_MARKERS = "osD^vXP<>"  # One for each series, so that colour is not the only cue.
 
 
 def draw(figure: "Figure", plan: Plan, runs: list[Run]) -> None:

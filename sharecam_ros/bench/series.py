@@ -30,6 +30,7 @@ SERIES = (
     Series("continuous", "continuous", 1.0, approximate=True),
     SWEEP,
     Series("kinetic", "kinetic", 1.5, published=True),
+    Series("trellis", "trellis", 1.5, published=True),
     THREE_SLICES,
     Series("slices", "slices", 1.0, published=True, approximate=True),
     Series("stairs", "stairs", 1.0, published=True, approximate=True),

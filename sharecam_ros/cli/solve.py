@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     solver.add_argument(
         "--method",
         default="exact",
-        help="exact (the default), approx, continuous, sweep, kinetic, slices or stairs",
+        help="exact (the default), approx, continuous, sweep, kinetic, trellis, slices or stairs",
     )
     solver.add_argument(
         "--epsilon",

@@ -20,6 +20,7 @@ _MODULES = {
     "continuous": "exact",
     "sweep": "sweep",
     "kinetic": "paper.kinetic",
+    "trellis": "paper.trellis",
     "slices": "paper.slices",
     "stairs": "paper.stairs",
 }

@@ -1,9 +1,9 @@
-"""Counts the operations of method `kinetic`, beside a scan of every point at every event."""
+"""Counts the operations of `kinetic` and `trellis`, beside a scan of every point at every event."""
 
 import numpy as np
 
 from sharecam_ros.solver import Camera
-from sharecam_ros.solver.paper.kinetic import count_operations
+from sharecam_ros.solver.paper import kinetic, trellis
 from sharecam_ros.solver.problem import Problem
 from sharecam_ros.workload import paper_workload
 
@@ -22,16 +22,20 @@ def scanned_points(rectangles: np.ndarray) -> int:
 
 def main() -> None:
     """Print a Markdown table, and the exponents that fit its columns."""
-    print("| users | operations | operations / n^1.5 | points in a scan |\n|--:|--:|--:|--:|")
+    print("| users | `kinetic` | / n^1.5 | `trellis` | / (n^1.5 log₂ n) | points in a scan |")
+    print("|--:" * 6 + "|")
     counts = []
     for n in SIZES:
         rectangles = paper_workload(n, 0, CAMERA)
         problem = Problem(rectangles, None, CAMERA, "kinetic", "iom", 0.05, None)
-        kinetic, scan = count_operations(problem, WIDTH), scanned_points(rectangles)
-        counts.append((kinetic, scan))
-        print(f"| {n:,} | {kinetic:,} | {kinetic / n**1.5:.0f} | {scan:,} |")
-    kinetic_power, scan_power = np.polyfit(np.log(SIZES), np.log(counts), 1)[0]
-    print(f"| fitted growth | n^{kinetic_power:.2f} | | n^{scan_power:.2f} |")
+        events, cells = (method.count_operations(problem, WIDTH) for method in (kinetic, trellis))
+        counts.append((events, cells, scanned_points(rectangles)))
+        print(
+            f"| {n:,} | {events:,} | {events / n**1.5:.0f} | {cells:,} "
+            f"| {cells / n**1.5 / np.log2(n):.1f} | {counts[-1][2]:,} |"
+        )
+    powers = np.polyfit(np.log(SIZES), np.log(counts), 1)[0]
+    print("| fitted growth | n^{:.2f} | | n^{:.2f} | | n^{:.2f} |".format(*powers))
 
 
 if __name__ == "__main__":

@@ -1,17 +1,18 @@
-"""Method `kinetic` on crowds large enough for many batches, and the growth of its work."""
+"""`kinetic` and `trellis` on crowds large enough for many cells, and the growth of their work."""
 
 import numpy as np
 import pytest
 
 from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import Camera, solve
-from sharecam_ros.solver.paper.kinetic import count_operations
+from sharecam_ros.solver.methods import load_method
 from sharecam_ros.solver.problem import Problem
 from sharecam_ros.workload import paper_workload
 from support import brute_force
 
 CAMERA = Camera(pan=(-100, 100), tilt=(-30, 90), width=(3, 47.5), zoom_levels=3)
 KINDS = ["paper", "pixels", "near copies", "one row", "slivers"]
+pytestmark = pytest.mark.parametrize("method", ["kinetic", "trellis"])
 
 
 def crowd(kind, n, seed):
@@ -30,43 +31,44 @@ def crowd(kind, n, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(4))
-def test_finds_the_optimum(kind, seed):
+def test_finds_the_optimum(method, kind, seed):
     rectangles = crowd(kind, 120, seed)
     weights = np.random.default_rng(seed).lognormal(0, seed, 120)
     best = brute_force.optimum(rectangles, CAMERA, weights)
-    result = solve(rectangles, CAMERA, "kinetic", weights=weights)
+    result = solve(rectangles, CAMERA, method, weights=weights)
     assert result.satisfaction == pytest.approx(best, rel=1e-9)
     assert result.upper_bound == pytest.approx(best, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_steep_slivers_leave_no_speed_behind(seed):
+def test_steep_slivers_leave_no_speed_behind(method, seed):
     rng = np.random.default_rng(seed)
     slivers = [(-90, 0, width, 30) for width in rng.uniform(1e-10, 1e-9, 20)]
     rectangles = [*slivers, (90, 0, 47.5, 35.625)]
     weights = [*rng.uniform(1e8, 1e9, 20), 10]
-    result = solve(rectangles, CAMERA, "kinetic", weights=weights)
+    result = solve(rectangles, CAMERA, method, weights=weights)
     assert result.satisfaction == pytest.approx(10, rel=1e-9)
     assert result.upper_bound == pytest.approx(10, rel=1e-9)
 
 
-def operations(kind, n):
-    return count_operations(
-        Problem(crowd(kind, n, 0), None, CAMERA, "kinetic", "iom", 0.05, None), 25.0
-    )
+def operations(method, kind, n):
+    problem = Problem(crowd(kind, n, 0), None, CAMERA, method, "iom", 0.05, None)
+    return load_method(method).count_operations(problem, 25.0)
 
 
-def test_work_grows_as_n_to_the_one_and_a_half():
-    sizes = [500, 2_000, 16_000]
-    power = np.polyfit(np.log(sizes), np.log([operations("paper", n) for n in sizes]), 1)[0]
-    assert 1.4 < power < 1.6
+def test_work_grows_as_n_to_the_one_and_a_half(method):
+    sizes = np.array([500, 2_000, 16_000 if method == "kinetic" else 8_000])
+    counts = np.array([operations(method, "paper", n) for n in sizes])
+    logarithm = np.log(sizes) if method == "trellis" else 1
+    assert 1.4 < np.polyfit(np.log(sizes), np.log(counts / logarithm), 1)[0] < 1.6
 
 
-@pytest.mark.parametrize("kind", KINDS[1:])
-def test_degenerate_crowds_cause_no_storm_of_events(kind):
-    assert operations(kind, 4_000) < 1.5 * operations("paper", 4_000)
+def test_degenerate_crowds_cause_no_storm_of_events(method):
+    usual = operations(method, "paper", 4_000)
+    for kind in KINDS[1:]:
+        assert operations(method, kind, 4_000) < 1.5 * usual, kind
 
 
-def test_too_many_users_are_refused():
-    with pytest.raises(WorkLimitError, match=r"kinetic on 300,000 users.*'exact'"):
-        solve(np.tile([0, 0, 8, 6], (300_000, 1)), CAMERA, "kinetic")
+def test_too_many_users_are_refused(method):
+    with pytest.raises(WorkLimitError, match=rf"{method} on 300,000 users.*'exact'"):
+        solve(np.tile([0, 0, 8, 6], (300_000, 1)), CAMERA, method)

@@ -67,7 +67,7 @@ class Follower:
         self.patience_ns = tolerance.time_ns + self.period_ns
         """How long after its cause a command may come."""
         self._tolerance = tolerance
-        self._controller = Controller(settings)
+        self._controller = Controller(settings, period=None, live=False)
         self._now_ns = start_ns
         self._arrays: list[Message] = []  # Those heard lately, in that order.
         self._sent: Pose | None = None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sharecam_ros.control.limits import looks_like_degrees
 from sharecam_ros.control.rectangle_array import RECTANGLE_DTYPE
 
 __all__ = ["MAX_ANGLE_RAD", "MAX_WEIGHT", "ValidUsers", "validate"]
@@ -35,6 +36,8 @@ _RULES = (
 
 
 class ValidUsers(NamedTuple):
+    """The users of one source who count."""
+
     ids: NDArray[np.uint64]
     """All different."""
     rectangles: NDArray[np.float64]
@@ -44,10 +47,15 @@ class ValidUsers(NamedTuple):
     rejected: int
     complaint: str
     """About the first rejected rectangle, or ""."""
+    in_degrees: bool
+    """Whether some angle is so large that its sender probably meant degrees."""
 
 
 def validate(sent: np.ndarray, aspect: float) -> ValidUsers:
-    """Drop the bad, the superseded and the weightless, and fill in heights of 0."""
+    """Drop rectangles that are invalid, have no weight, or whose id comes again later.
+
+    A height of 0 is filled in from the width and `aspect`.
+    """
     # The bytes of a message are not aligned, which makes numpy slow: work on copies.
     ids, weights = sent["user_id"].copy(), sent["weight"].copy()
     geometry = sent.view(_GEOMETRY)["all"].copy()
@@ -66,10 +74,13 @@ def validate(sent: np.ndarray, aspect: float) -> ValidUsers:
         kept = kept[weights[kept] > 0]
     if kept is not None:
         ids, rectangles, weights = ids[kept], rectangles[kept], weights[kept]
+        largest = np.abs(rectangles).max(axis=0, initial=0)
+    else:
+        largest = np.maximum(-lowest, highest)[:4]
     if not lowest[3] > 0:
         heights = rectangles[:, 3]
         np.divide(rectangles[:, 2], aspect, out=heights, where=heights == 0)
-    return ValidUsers(ids, rectangles, weights, rejected, complaint)
+    return ValidUsers(ids, rectangles, weights, rejected, complaint, looks_like_degrees(*largest))
 
 
 def _by_column(extreme: np.ufunc, rows: NDArray[np.float64], initial: float) -> NDArray[np.float64]:
@@ -82,7 +93,7 @@ def _by_column(extreme: np.ufunc, rows: NDArray[np.float64], initial: float) -> 
 def _good_rows(
     ids: NDArray[np.uint64], values: NDArray[np.float64]
 ) -> tuple[NDArray[np.intp], str]:
-    """Those, and what is wrong with the first other one."""
+    """Return the valid rows, and what is wrong with the first invalid one."""
     good = (values >= _LOW) & (values <= _HIGH)
     row, column = divmod(int(good.argmin()), 5)
     name = ("pan", "tilt", "width", "height", "weight")[column]

@@ -31,6 +31,7 @@ __all__ = [
     "steady_timer",
     "subscription",
     "waiting",
+    "with_info",
 ]
 
 # Humble has neither.
@@ -65,14 +66,21 @@ def declare_subscription(node: Node, topic: str, depth: int) -> None:
 
 
 def waiting(source: Subscription, for_sec: float = 0.02) -> Iterator[Any]:
-    """The messages that wait behind the one being handled, taken as the executor would."""
+    """Take the messages that wait behind the one being handled. Each comes with its info."""
     deadline = time.monotonic() + for_sec
     while time.monotonic() < deadline:
         with source.handle:
             taken = source.handle.take_message(source.msg_type, source.raw)
         if taken is None:
             return
-        yield taken[0]
+        yield taken
+
+
+def with_info(callback: Callable[[Any, Mapping[str, Any]], None]) -> Callable[..., None]:
+    """Return a subscription's callback that passes on the message's info. Humble's is empty."""
+    if _HAS_MESSAGE_INFO:
+        return lambda message, info: callback(message, info)
+    return lambda message: callback(message, {})
 
 
 def steady_timer(node: Node, period_sec: float, callback: Callable[[], None]) -> Timer:

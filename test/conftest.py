@@ -11,9 +11,11 @@ from support import ROOT
 # Here too, and not only in scripts/run, because `colcon test` does not go through that.
 os.environ.update(
     RMW_IMPLEMENTATION="rmw_fastrtps_cpp",
-    FASTRTPS_DEFAULT_PROFILES_FILE=str(ROOT / "config" / "loopback.xml"),
+    FASTDDS_DEFAULT_PROFILES_FILE=str(ROOT / "config" / "loopback.xml"),
     ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",
 )
+if os.environ.get("ROS_DISTRO", "") < "kilted":  # Later ones warn of the old name.
+    os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = os.environ["FASTDDS_DEFAULT_PROFILES_FILE"]
 for name in ("ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY", "ROS_STATIC_PEERS"):
     os.environ.pop(name, None)
 

@@ -23,7 +23,7 @@ def build_package(workspace):
     wait = "echo $$ >> builders; while [ ! -e built ]; do sleep 0.02; done"
     run_step("building", ["sh", "-c", wait])
 """,
-    "system_packages": "install_browser = None",
+    "system_packages": "install_test_tools = None",
 }
 
 

@@ -8,7 +8,7 @@ from build_package import build_package
 from environment import run_environment
 from python_packages import install_python_packages
 from steps import SetupError, locked, say
-from system_packages import install_browser
+from system_packages import install_test_tools
 from workspace import Workspace
 
 
@@ -20,8 +20,8 @@ def set_up() -> Workspace:
         with locked(workspace.venv):  # Other clones may share it.
             install_python_packages(workspace)
         build_package(workspace)
-        if os.environ.get("SHARECAM_BROWSER") == "1":
-            install_browser(workspace)
+        if os.environ.get("SHARECAM_TEST_TOOLS") == "1":
+            install_test_tools(workspace)
     return workspace
 
 

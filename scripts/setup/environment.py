@@ -19,7 +19,7 @@ def ros_environment(workspace: Workspace) -> dict[str, str]:
         paths |= {"AMENT_PREFIX_PATH": [venv], "CMAKE_PREFIX_PATH": [venv]}
         paths["LD_LIBRARY_PATH"] = [venv / "lib", *libraries]
         # Without this, the wheels start every Python twice to set that library path.
-        variables |= {"_ROS_WHEELS_BOOTSTRAP_COMPLETE": "1", "ROS_DISTRO": "jazzy"}
+        variables |= {"_ROS_WHEELS_BOOTSTRAP_COMPLETE": "1", "ROS_DISTRO": workspace.distro}
     return variables | _prepend(paths, os.environ)
 
 
@@ -36,9 +36,12 @@ def run_environment(workspace: Workspace) -> dict[str, str | None]:
     }
     variables: dict[str, str | None] = {**ros, **_prepend(paths, {**os.environ, **ros})}
     if os.environ.get("SHARECAM_NETWORK") != "1":
+        profile = str(workspace.root / "config" / "loopback.xml")
         variables |= {
             "RMW_IMPLEMENTATION": "rmw_fastrtps_cpp",  # The profile means nothing to another.
-            "FASTRTPS_DEFAULT_PROFILES_FILE": str(workspace.root / "config" / "loopback.xml"),
+            "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+            # The name before Kilted. Later ones warn of it.
+            "FASTRTPS_DEFAULT_PROFILES_FILE": profile if workspace.distro < "kilted" else None,
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
             "ROS_DISCOVERY_SERVER": None,
             "ROS_LOCALHOST_ONLY": None,

@@ -16,7 +16,7 @@ from workspace import Workspace
 def install_python_packages(workspace: Workspace) -> None:
     venv = workspace.venv
     requirements = workspace.root / "requirements"
-    requirements /= "python.in" if workspace.underlay else "wheels.lock"
+    requirements /= "python.in" if workspace.underlay else f"{workspace.distro}.lock"
     base = Stamp(venv / "sharecam.base", venv, workspace.underlay)
     packages = Stamp(venv / "sharecam.packages", requirements.read_bytes())
     usable = base.is_fresh() and workspace.python.exists()
@@ -40,7 +40,7 @@ def install_python_packages(workspace: Workspace) -> None:
         numpy = _evaluate(workspace.python, "numpy", "numpy.__version__")
         run_step("installing Python packages (about a minute)", [*pip, f"numpy=={numpy}"])
     else:
-        title = "installing ROS 2 Jazzy and Python packages from wheels (about a minute)"
+        title = f"installing ROS 2 {workspace.distro.title()} and Python packages (about a minute)"
         run_step(title, [*pip, "--require-hashes", "--no-deps"])
         _repair_include_folders(workspace)
     packages.write()

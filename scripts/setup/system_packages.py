@@ -11,6 +11,10 @@ from steps import SetupError, Stamp, run_step
 from workspace import Workspace
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_RTSP_SERVER = (
+    *("gir1.2-gst-rtsp-server-1.0", "python3-gi"),
+    *(f"gstreamer1.0-plugins-{part}" for part in ("base", "good", "ugly")),
+)
 _PROBE = """
 import importlib.util, os, sysconfig
 version = sysconfig.get_python_version()
@@ -30,8 +34,13 @@ def install_build_tools(python: Path) -> None:
         _install(missing)
 
 
-def install_browser(workspace: Workspace) -> None:
-    """Provide a Chromium for the page's tests."""
+def install_test_tools(workspace: Workspace) -> None:
+    """Provide a Chromium for the page's tests, and GStreamer's RTSP server for the video's."""
+    if shutil.which("dpkg-query"):  # Elsewhere, the tests that need the server skip without it.
+        listing = ["dpkg-query", "--show", "--showformat", "${Package}=${db:Status-Status} "]
+        known = subprocess.check_output(listing, text=True).split()
+        if missing := [name for name in _RTSP_SERVER if f"{name}=installed" not in known]:
+            _install(missing)
     if any(map(shutil.which, BROWSERS)):
         return
     release = Path("/etc/os-release")

@@ -33,7 +33,7 @@ install(DIRECTORY ${PROJECT_NAME}/ DESTINATION ${python_install_dir}/${PROJECT_N
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/executables)
 foreach(executable
     calibrate_camera camera_node capture_panorama crowd_node simulator_node solver_node
-    targets_node teleop_node vcc4_driver_node vcc4_simulator_node web_node)
+    targets_node teleop_node urdf_node vcc4_driver_node vcc4_simulator_node web_node)
   configure_file(resource/node.py.in ${generated}/${executable} @ONLY
     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ
       WORLD_EXECUTE)

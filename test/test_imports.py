@@ -15,10 +15,10 @@ LAYERS = [
     {"extras", "settings"},
     {"solver", "imaging", "files"},
     {"cameras"},
-    {"vcc4", "launching"},
+    {"vcc4"},
     {"__init__", "control", "plots", "teleop", "workload"},
     {"bags", "bench", "demo", "web"},
-    {"cli", "nodes"},
+    {"cli", "launching", "nodes"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 

@@ -4,6 +4,8 @@ from math import cos, radians, sin
 
 import numpy as np
 import pytest
+import xacro
+import yaml
 
 from sharecam_ros.tf_names import TfNames
 from support.kinematics import URDF, expand, optical_pose
@@ -55,3 +57,8 @@ def test_a_robot_can_carry_two_heads(tmp_path):
     assert len(names) == len(set(names))
     pose = optical_pose(robot, radians(90), 0, prefix="rear_")
     np.testing.assert_allclose(pose[:3, 2:].T, [(0, 1, 0), (0, 0, 1)], atol=1e-9)
+
+
+def test_the_model_is_one_string_to_launch_which_reads_a_commands_output_as_yaml():
+    text = xacro.process_file(str(URDF / "sharecam.urdf.xacro")).toprettyxml(indent="  ")
+    assert yaml.safe_load(text).split() == text.split()

@@ -1,9 +1,12 @@
 <?xml version="1.0"?>
 <!--
-  The pan-tilt head as a macro. The shapes are a sketch for RViz, not a drawing of the VC-C4.
+  The pan-tilt head as a macro. The shapes are a sketch for RViz. The joints' ranges admit any
+  head, and urdf_node replaces them with those that the camera reports.
 
   All four frames share one origin, where the pan and tilt axes cross, so that a direction from
   the base link is exactly a pan and a tilt. Attach the base link there with a joint of your own.
+
+  Launch reads xacro's output as YAML, so put no colon before a space in the macro's comments.
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:macro name="sharecam_head" params="prefix:=''">
@@ -15,12 +18,12 @@
       </visual>
     </link>
 
-    <!-- Pan is positive to the right: about -z. The limits are the VC-C4R's, the wider model. -->
+    <!-- Pan is positive to the right, about -z. -->
     <joint name="${prefix}sharecam_pan_joint" type="revolute">
       <parent link="${prefix}sharecam_base_link"/>
       <child link="${prefix}sharecam_pan_link"/>
       <axis xyz="0 0 -1"/>
-      <limit lower="${radians(-170)}" upper="${radians(170)}" velocity="${radians(90)}" effort="0"/>
+      <limit lower="${-pi}" upper="${pi}" velocity="${radians(90)}" effort="0"/>
     </joint>
 
     <link name="${prefix}sharecam_pan_link">
@@ -31,12 +34,12 @@
       </visual>
     </link>
 
-    <!-- Tilt is positive up: about -y. The limits cover both models. -->
+    <!-- Tilt is positive up, about -y. -->
     <joint name="${prefix}sharecam_tilt_joint" type="revolute">
       <parent link="${prefix}sharecam_pan_link"/>
       <child link="${prefix}sharecam_tilt_link"/>
       <axis xyz="0 -1 0"/>
-      <limit lower="${radians(-90)}" upper="${radians(90)}" velocity="${radians(70)}" effort="0"/>
+      <limit lower="${-pi}" upper="${pi}" velocity="${radians(70)}" effort="0"/>
     </joint>
 
     <link name="${prefix}sharecam_tilt_link">
@@ -47,7 +50,7 @@
       </visual>
     </link>
 
-    <!-- REP 103's optical frame: z forward, x to the picture's right, y down. -->
+    <!-- REP 103's optical frame has z forward, x to the picture's right, y down. -->
     <joint name="${prefix}sharecam_optical_joint" type="fixed">
       <parent link="${prefix}sharecam_tilt_link"/>
       <child link="${prefix}sharecam_optical_frame"/>

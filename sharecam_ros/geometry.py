@@ -27,7 +27,8 @@ class Rectangle(NamedTuple):
     pan: float
     tilt: float
     width: float
-    height: float
+    height: float = 0.0
+    """In a vote, 0 stands for the camera's aspect ratio."""
 
 
 class Limits(NamedTuple):

@@ -17,7 +17,7 @@ LAYERS = [
     {"cameras"},
     {"vcc4"},
     {"__init__", "control", "plots", "teleop", "workload"},
-    {"bags", "bench", "demo", "web"},
+    {"bags", "bench", "demo", "targets", "web"},
     {"cli", "launching", "nodes"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}

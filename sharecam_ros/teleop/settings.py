@@ -60,6 +60,14 @@ class TeleopSettings:
         high=100.0,
         dynamic=True,
     )
+    roi_delay: float = setting(
+        0.8,
+        "A stream of regions moves the vote only once the head has rested for this many seconds, "
+        "or for as long as the regions are seen to lag.",
+        low=0.0,
+        high=60.0,
+        dynamic=True,
+    )
 
     def __post_init__(self) -> None:
         if self.vote_timeout < self.input_timeout:

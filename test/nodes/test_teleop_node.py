@@ -1,41 +1,17 @@
 """The teleoperation node as a process, on real topics."""
 
 import math
+import sys
 
 import pytest
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, PointStamped, TransformStamped, Twist, TwistStamped, Vector3
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import CameraInfo, Joy, RegionOfInterest
 from std_msgs.msg import Header
 
-from sharecam_ros.msg import CameraLimits, PtzState, UserRectangleArray
-from support import wait_until
-
-
-class Teleop:
-    """A running node, and the arrays that it has published."""
-
-    def __init__(self, ros, **parameters):
-        self.ros = ros
-        self.arrays = ros.listen(UserRectangleArray, "user_rectangles")
-        self.process = ros.start("teleop_node", **parameters)
-
-    def keep_sending(self, topic, message, qos=10):
-        """Publish until the function that this returns is called."""
-        node = self.ros.node
-        publisher = node.create_publisher(type(message), topic, qos)
-        timer = node.create_timer(0.05, lambda: publisher.publish(message))
-        return timer.cancel
-
-    def wait_for_vote(self, test=lambda _: True):
-        def newest():
-            votes = self.arrays[-1].rectangles if self.arrays else []
-            return votes and test(votes[0]) and votes[0]
-
-        return wait_until(newest)
-
-    def wait_for_withdrawal(self):
-        wait_until(lambda: self.arrays and not self.arrays[-1].rectangles)
+from sharecam_ros.msg import CameraLimits, PtzState
+from support.voters import VotingNode
 
 
 def click(frame, x, y, z):
@@ -47,7 +23,7 @@ def near(value):
 
 
 def test_a_gamepad_votes_within_the_solvers_limits_and_a_lost_one_fades(ros):
-    teleop = Teleop(ros, weight=3, vote_timeout=1.0, pan_speed=5.0)
+    teleop = VotingNode(ros, "teleop_node", weight=3, vote_timeout=1.0, pan_speed=5.0)
     limits = CameraLimits(min_pan=-0.25, max_pan=1.0, max_tilt=1.0, min_hfov=0.1, max_hfov=0.5)
     limits.aspect_ratio = 1.5
     teleop.keep_sending("camera_limits", limits)
@@ -67,24 +43,26 @@ def test_a_gamepad_votes_within_the_solvers_limits_and_a_lost_one_fades(ros):
 
 @pytest.mark.parametrize("stamped", [False, True])
 def test_either_kind_of_twist_moves_the_vote(ros, stamped):
-    teleop = Teleop(ros)
+    teleop = VotingNode(ros, "teleop_node")
     twist = Twist(linear=Vector3(x=1.0), angular=Vector3(y=-1.0, z=-1.0))
     teleop.keep_sending("cmd_vel", TwistStamped(twist=twist) if stamped else twist)
     teleop.wait_for_vote(lambda vote: vote.pan > 0.2 and vote.tilt > 0.2 and vote.width < 0.7)
 
 
 def test_a_region_and_a_click_vote_and_bad_ones_are_reported(ros):
-    teleop = Teleop(ros, prefix="mast_")
+    teleop = VotingNode(ros, "teleop_node", prefix="mast_")
     stop = teleop.keep_sending("roi", RegionOfInterest(x_offset=420, width=200, height=480))
     teleop.process.wait_for("no ptz_state")
     teleop.keep_sending("ptz_state", PtzState(pan=0.5, hfov=0.6, ready=True))
     teleop.process.wait_for("no camera_info")
     k = [1000.0, 0.0, 319.5, 0.0, 1000.0, 239.5, 0.0, 0.0, 1.0]
     teleop.keep_sending("camera_info", CameraInfo(k=k))
+    teleop.keep_sending("camera_info", CameraInfo())  # As from an uncalibrated capture node.
     vote = teleop.wait_for_vote()
     assert (vote.pan, vote.tilt) == near((0.5 + math.atan(0.2), 0))
     assert vote.width == near(math.atan(0.3) - math.atan(0.1))
     stop()
+    assert teleop.process.output.count("no camera_info") == 1
 
     stop = teleop.keep_sending("clicked_point", click("mast_sharecam_base_link", 1.0, 1.0, 0.0))
     teleop.wait_for_vote(lambda vote: vote.pan == near(-math.pi / 4))
@@ -97,7 +75,7 @@ def test_a_region_and_a_click_vote_and_bad_ones_are_reported(ros):
 
 def test_a_click_in_another_frame_goes_through_tf(ros):
     tf2_ros = pytest.importorskip("tf2_ros", reason="tf2 comes only with a full ROS 2 install")
-    teleop = Teleop(ros)
+    teleop = VotingNode(ros, "teleop_node")
     # The head stands at (0, 2, 1) on the map, and faces along the map's y.
     mount = TransformStamped(header=Header(frame_id="map"), child_frame_id="sharecam_base_link")
     mount.transform.translation = Vector3(y=2.0, z=1.0)
@@ -106,3 +84,24 @@ def test_a_click_in_another_frame_goes_through_tf(ros):
     teleop.keep_sending("clicked_point", click("map", 3.0, 6.0, 6.0))
     vote = teleop.wait_for_vote()
     assert (vote.pan, vote.tilt) == near((math.atan2(3, 4), math.pi / 4))
+
+
+def test_a_lost_gamepad_whose_last_message_is_repeated_does_not_steer_on(ros):
+    teleop = VotingNode(ros, "teleop_node", vote_timeout=1.0)
+    left = Joy(header=Header(stamp=Time(sec=7)), axes=[1.0, 0, 0, 0, 0], buttons=[0, 0, 0, 0, 1])
+    teleop.keep_sending("joy", left)
+    teleop.wait_for_withdrawal()
+    assert min(vote.pan for array in teleop.arrays for vote in array.rectangles) > -0.31
+
+
+def test_two_types_on_cmd_vel_get_a_warning(ros):
+    teleop = VotingNode(ros, "teleop_node")
+    idle = (
+        "import rclpy; from geometry_msgs.msg import Twist; rclpy.init(); "
+        "node = rclpy.create_node('idle'); "
+        f"node.create_publisher(Twist, '{ros.namespace}/cmd_vel', 1); "
+        "rclpy.spin(node)"
+    )
+    ros.run(sys.executable, "-c", idle)
+    teleop.keep_sending("cmd_vel", TwistStamped(twist=Twist(angular=Vector3(z=1.0))))
+    teleop.wait_for_warning("Give each type a topic of its own")

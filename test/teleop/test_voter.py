@@ -172,3 +172,55 @@ def test_no_velocity_takes_the_vote_out_of_range(twists):
         voter.twist(*twist)
         if vote := voter.vote(twist[3] + 2):
             assert -1 <= vote.pan <= 1 and -0.5 <= vote.tilt <= 1 and 0.05 <= vote.width <= 0.8
+
+
+def test_an_endless_head_is_steered_across_the_seam():
+    voter = Voter(TeleopSettings(), Camera(pan=(-math.pi, math.pi), tilt=(0, 1), width=(0.1, 1)))
+    voter.see_head(View(3.0, 0.2, 0.4), moving=False)
+    voter.twist(0, 0, -1.0, 0.0)
+    assert voter.vote(0.5).pan == pytest.approx(3.5 - math.tau)
+
+
+def test_a_point_is_found_in_limits_that_reach_past_half_a_turn():
+    voter = Voter(TeleopSettings(), Camera(pan=(0.0, 5.0), tilt=(0, 1), width=(0.1, 1)))
+    voter.look_at(-1.0, 1.0, 0.0, 0.0)
+    assert voter.vote(0.0).pan == pytest.approx(1.25 * math.pi)
+
+
+def test_following_a_point_neither_prolongs_its_vote_nor_takes_anothers():
+    voter = make()
+    voter.look_at(1.0, 0.0, 0.0, 0.0)
+    voter.follow(1.0, -1.0, 0.0)
+    assert voter.vote(4.0).pan == pytest.approx(math.pi / 4)
+    assert voter.vote(5.0) is None
+    voter.joy(CENTRED, HELD, 6.0)
+    voter.follow(1.0, -1.0, 0.0)
+    assert voter.vote(6.0) == HEAD
+
+
+@pytest.mark.parametrize("delay_steps", [0, 6, 12, 20, 40])
+@pytest.mark.parametrize("period_steps", [1, 4, 20])
+def test_regions_from_late_pictures_settle_on_a_still_object(delay_steps, period_steps):
+    voter, target, pans, moves, moving = make(), math.radians(12), [0.0] * 50, 0, False
+    for step in range(280):
+        now_sec = step * 0.05
+        vote = voter.vote(now_sec)
+        gap = vote.pan - pans[-1] if vote else 0.0
+        moves += abs(gap) > 0.002 and not moving
+        moving = abs(gap) > 0.002
+        pans.append(pans[-1] + moving * max(-0.04, min(gap, 0.04)))
+        voter.see_head(View(pans[-1], 0.0, 0.6), moving)
+        if step % period_steps == 0:
+            left = 290 + 1000 * math.tan(target - pans[-1 - delay_steps])
+            voter.region(round(left), 210, 60, 60, now_sec)
+    assert moves <= 2 and max(pans) < target + 0.01
+    assert pans[-1] == pytest.approx(target, abs=0.003)
+
+
+def test_a_single_region_counts_as_soon_as_the_head_rests():
+    voter = make()
+    voter.look_at(1.0, 0.0, 0.0, 0.0)
+    voter.see_head(HEAD, moving=True)
+    voter.see_head(HEAD, moving=False)
+    voter.region(270, 215, 100, 50, 0.1)
+    assert voter.vote(0.1)[:2] == pytest.approx(HEAD[:2])

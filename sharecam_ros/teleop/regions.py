@@ -4,26 +4,9 @@ import math
 from typing import NamedTuple
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.solver import Camera
+from sharecam_ros.geometry import Rectangle
 
-__all__ = ["Lens", "Rates", "View", "clamp", "direction_to", "region_view"]
-
-
-class View(NamedTuple):
-    """A rectangle in the panorama. A height of 0 follows the camera's aspect ratio."""
-
-    pan: float
-    tilt: float
-    width: float
-    height: float = 0.0
-
-
-class Rates(NamedTuple):
-    """Radians a second to the right and up, and the rate at which log(width) falls."""
-
-    pan: float
-    tilt: float
-    zoom: float
+__all__ = ["Lens", "direction_to", "region_view"]
 
 
 class Lens(NamedTuple):
@@ -35,12 +18,6 @@ class Lens(NamedTuple):
     cy: float
 
 
-def clamp(view: View, camera: Camera) -> View:
-    """Return the nearest view that the camera can show."""
-    ranges = zip(view[:3], (camera.pan, camera.tilt, camera.width), strict=True)
-    return View(*(min(max(value, low), high) for value, (low, high) in ranges))
-
-
 def direction_to(x: float, y: float, z: float) -> tuple[float, float]:
     """Return the pan and tilt that look at a point, given with x forward, y left and z up."""
     if not all(map(math.isfinite, (x, y, z))) or not any((x, y, z)):
@@ -48,7 +25,9 @@ def direction_to(x: float, y: float, z: float) -> tuple[float, float]:
     return math.atan2(-y, x), math.atan2(z, math.hypot(x, y))
 
 
-def region_view(region: tuple[float, float, float, float], lens: Lens, head: View) -> View:
+def region_view(
+    region: tuple[float, float, float, float], lens: Lens, head: Rectangle
+) -> Rectangle:
     """Return the view centred on `region` (left, top, width, height) of the picture at `head`."""
     left, top, width, height = region
     # A pixel's coordinates are those of its centre, so a region starts half a pixel earlier.
@@ -57,7 +36,7 @@ def region_view(region: tuple[float, float, float, float], lens: Lens, head: Vie
     right, down = (x0 + x1) / 2, (y0 + y1) / 2
     sin, cos = math.sin(head.tilt), math.cos(head.tilt)
     turn, tilt = direction_to(cos + down * sin, -right, sin - down * cos)
-    return View(
+    return Rectangle(
         head.pan + turn,
         tilt,
         _angle_between(x0, x1, aside=down),

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.teleop.geometry import Lens, View, direction_to, region_view
+from sharecam_ros.teleop import Lens, View
+from sharecam_ros.teleop.regions import direction_to, region_view
 from support.kinematics import expand, optical_pose
 
 LENS = Lens(fx=800.0, fy=760.0, cx=319.5, cy=239.5)

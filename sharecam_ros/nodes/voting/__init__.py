@@ -1,0 +1,1 @@
+"""What the nodes that vote share: `teleop_node` and `targets_node`."""

@@ -1,0 +1,60 @@
+"""Transforms between TF frames. tf2 is imported only when one is needed."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from rclpy.node import Node
+from rclpy.time import Time
+
+from sharecam_ros.exceptions import InputError
+
+__all__ = ["NoTransform", "Transform", "Transforms"]
+
+
+class NoTransform(InputError):
+    """TF does not join two frames, or not yet."""
+
+
+class Transform(NamedTuple):
+    rotation: NDArray[np.float64] = np.eye(3)
+    translation: NDArray[np.float64] = np.zeros(3)
+
+    def apply(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Move points that are given as rows."""
+        return np.asarray(points) @ self.rotation.T + self.translation
+
+
+class Transforms:
+    """Looks transforms up without blocking the executor."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._listener: Any = None
+
+    def find(self, source: str, target: str, time_sec: float = 0.0) -> Transform:
+        """Return what takes points from `source` to `target` at that time, or else the newest.
+
+        Raises InputError if tf2 is not installed, and NoTransform if it knows no way.
+        """
+        if source == target:
+            return Transform()
+        try:
+            from tf2_ros import Buffer, TransformException, TransformListener
+        except ImportError:
+            raise InputError(
+                f"the frame {source!r} needs tf2: run sudo apt install ros-$ROS_DISTRO-tf2-ros-py. "
+                f"Without it, only {target!r} can be used"
+            ) from None
+        if self._listener is None:  # Not earlier: a robot's /tf is costly to read in Python.
+            self._listener = TransformListener(Buffer(node=self._node), self._node)
+        buffer, time = self._listener.buffer, Time(nanoseconds=round(time_sec * 1e9))
+        try:
+            time = time if buffer.can_transform(target, source, time) else Time()
+            found = buffer.lookup_transform(target, source, time).transform
+        except TransformException as error:
+            raise NoTransform(f"TF does not join {source!r} and {target!r}: {error}") from None
+        turn, shift = found.rotation, found.translation
+        cross = np.cross(np.eye(3), (turn.x, turn.y, turn.z))
+        rotation = np.eye(3) + 2 * turn.w * cross + 2 * cross @ cross
+        return Transform(rotation, np.array([shift.x, shift.y, shift.z]))

@@ -1,0 +1,1 @@
+"""Detections and poses as users: where each target is, and the rectangle that it asks for."""

@@ -1,7 +1,9 @@
 """Users without people: a synthetic crowd that wanders, or the rectangles of a file."""
 
+import math
 import sys
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from rclpy.node import Node
 from sharecam_ros.control import DEFAULT_CAMERA
 from sharecam_ros.control.cdr import encode_rectangles
 from sharecam_ros.control.rectangle_array import RectangleArray, records
+from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.rectangles import read_rectangles
 from sharecam_ros.msg import CameraLimits, UserRectangleArray
 from sharecam_ros.nodes.common.parameters import Parameters
@@ -23,6 +26,7 @@ from sharecam_ros.workload import MovingCrowd
 __all__ = ["CrowdNode", "main"]
 
 _LIFETIME_NS = 5_000_000_000
+_DOWN_RAD = math.radians(30)  # A dome can look far lower, but shows only the floor there.
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class CrowdNode(Node):
 
     def _read(self, path: str) -> NDArray[np.void]:
         table = read_rectangles(path, self._camera.aspect)
-        for warning in table.warnings:
+        for warning in table.warnings if self._camera is DEFAULT_CAMERA else ():
             self.get_logger().warning(warning)
         # In a file a height of 0 means no area. In a message it would mean the camera's shape.
         kept = np.flatnonzero(table.rectangles[:, 2:].all(axis=1))
@@ -65,7 +69,12 @@ class CrowdNode(Node):
     def _on_limits(self, limits: CameraLimits) -> None:
         if (camera := camera_of(limits)) and camera != self._camera:
             self._camera = camera
-            self._crowd = MovingCrowd(self._settings.users, self._settings.seed, camera)
+            low, high = camera.tilt
+            level = replace(camera, tilt=(max(low, min(high, 0.0) - _DOWN_RAD), high))
+            self._crowd = MovingCrowd(self._settings.users, self._settings.seed, level)
+            if self._settings.rectangles:  # A row with no height has the camera's shape.
+                with suppress(InputError):
+                    self._from_file = self._read(self._settings.rectangles)
 
     def _vote(self) -> None:
         if self._from_file is not None:

@@ -23,7 +23,7 @@ class TargetSettings:
     )
     min_score: float = setting(0.0, "Detections with a lower score do not count.", dynamic=True)
     detection_scale: float = setting(
-        2.5,
+        3.0,
         "A detection asks for a view this many times its size. Larger keeps more in view.",
         low=0.1,
         high=100.0,

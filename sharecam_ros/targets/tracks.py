@@ -19,7 +19,7 @@ __all__ = ["MAX_TARGETS", "Detection", "Track", "Tracks", "rectangles_around", "
 MAX_TARGETS = 1000
 _MISSED_SEC = 0.7  # A detector may overlook something for this long.
 _LEAST_GATE_RAD = 0.05  # A detection with no id is matched within its size, or within this.
-_EDGE_PX = 2.0
+_EDGE_PX = 3.0
 
 
 class Detection(NamedTuple):
@@ -56,20 +56,24 @@ class Tracks:
         self._tracks: dict[int, Track] = {}
         self._user_ids = itertools.count(MAX_TARGETS)  # Those below are the poses'.
 
-    def see(self, detections: Sequence[Detection], shot: Shot, now_sec: float, settings: TargetSettings) -> None:
+    def see(
+        self, detections: Sequence[Detection], shot: Shot, now_sec: float, settings: TargetSettings
+    ) -> None:
         """Take all that was found in a picture. A bad box raises InputError, after the others."""
         sound = [d for d in detections if all(map(math.isfinite, d[:4])) and min(d[2:4]) >= 0]
-        seen = [
-            _placed(detection, shot)
-            for detection in sound
-            if detection.score >= settings.min_score and settings.weight_of(detection.class_id)
+        boxes = [
+            box
+            for box in sound
+            if box.score >= settings.min_score and settings.weight_of(box.class_id)
         ]
-        for new, old in zip(seen, self._match(seen), strict=True):
+        seen = [_placed(box, shot) for box in boxes]
+        for box, new, old in zip(boxes, seen, self._match(seen), strict=True):
             new.user_id, new.heard_sec = old.user_id if old else next(self._user_ids), now_sec
             # A box at the picture's edge is cut off, and would ask for a closer view each time.
-            margin = 2 * _EDGE_PX / shot.lens.fx
-            if old and not shot.shows(new.direction, new.width + margin, new.height + margin):
-                new.width, new.height = max(new.width, old.width), max(new.height, old.height)
+            if old and min(box.u, shot.size[0] - box.u) < box.width / 2 + _EDGE_PX:
+                new.width = max(new.width, old.width)
+            if old and min(box.v, shot.size[1] - box.v) < box.height / 2 + _EDGE_PX:
+                new.height = max(new.height, old.height)
             self._tracks.pop(new.user_id, None)
             self._tracks[new.user_id] = new  # The longest unseen come first.
         present = {track.user_id for track in seen}
@@ -90,8 +94,7 @@ class Tracks:
         self._tracks = {
             user_id: track
             for user_id, track in self._tracks.items()
-            if now_sec - track.heard_sec < settings.memory
-            and settings.weight_of(track.class_id)
+            if now_sec - track.heard_sec < settings.memory and settings.weight_of(track.class_id)
         }
         return list(self._tracks.values())
 

@@ -75,9 +75,12 @@ class Inputs:
             self.warn(topic, str(error))
 
     def warn(self, topic: str, cause: str) -> None:
+        self._warnings[topic] = f"Ignoring {topic}: {cause}", time.monotonic()
+        self._log(topic)
+
+    def _log(self, topic: str) -> None:
         """A cause is logged once for as long as it lasts."""
-        now_sec, text = time.monotonic(), f"Ignoring {topic}: {cause}"
-        self._warnings[topic] = text, now_sec
+        now_sec, text = time.monotonic(), self._warnings[topic][0]
         logged, logged_sec = self._logged.get(topic, ("", -math.inf))
         if text != logged and now_sec - logged_sec >= _THROTTLE_SEC:
             self._logged[topic] = text, now_sec
@@ -89,6 +92,7 @@ class Inputs:
                 cause = f"this node takes {name} there. Give each type a topic of its own"
                 self.warn(f"{' and '.join(sorted(others))} on {topic}", cause)
         for topic, (_, warned_sec) in list(self._warnings.items()):
+            self._log(topic)
             if time.monotonic() - warned_sec > _SHOWN_SEC:
                 del self._warnings[topic]
                 self._logged.pop(topic, None)

@@ -4,8 +4,9 @@ import re
 
 __all__ = ["redact"]
 
-# Up to the last @, since users paste passwords that hold @, / or # without escaping them.
-_IN_LOGIN = re.compile(r"(://[^\s:/]*:)\S*@")
+# Up to the last @, since users paste passwords that hold @, /, # or spaces without escaping them.
+# After a space that must be the first @, and what is before the space must not look like a port.
+_IN_LOGIN = re.compile(r"(://[^\s:/]*:)(?:\S*|(?!\d+\b)[^\n@'\"]{1,64})@")
 # Some cameras take the login in a query or a path: ?user=admin&password=secret.
 _IN_QUERY = re.compile(
     r"([?&;/_](?:login)?(?:password|passwd|pass|pas|pwd)=)[^&\s]*", re.IGNORECASE

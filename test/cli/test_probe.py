@@ -1,6 +1,11 @@
 """`sharecam probe` on a simulated camera."""
 
+import select
+import socket
+import threading
+
 import pytest
+import serial
 
 from sharecam_ros.cli.main import main
 from sharecam_ros.vcc4 import Driver, DriverSettings
@@ -45,3 +50,21 @@ def test_it_says_what_to_check(tmp_path, capsys):
     assert "RTS" in capsys.readouterr().out
     assert main(["probe", camera.port]) == 2
     assert "plugged in" in capsys.readouterr().err
+
+
+def test_it_does_not_claim_a_rate_that_a_serial_server_set(tmp_path, capsys):
+    def relay(server, port):
+        with server.accept()[0] as client, serial.Serial(port, 19200, timeout=0) as line:
+            while True:
+                if client in select.select([client, line], [], [])[0]:
+                    if not (data := client.recv(99)):
+                        return
+                    line.write(data)
+                client.sendall(line.read(99))
+
+    camera = RecordingSimulator(tmp_path / "camera", baud=19200)
+    with camera, socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=relay, args=(server, camera.port), daemon=True).start()
+        assert main(["probe", f"socket://127.0.0.1:{server.getsockname()[1]}"]) == 0
+    printed = capsys.readouterr()
+    assert "server sets the rate" in printed.out and "9600" not in printed.out + printed.err

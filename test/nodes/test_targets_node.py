@@ -40,7 +40,7 @@ def test_each_pose_is_a_user_until_it_times_out(ros):
     assert node.process.stop() == 0
 
 
-@pytest.mark.parametrize(("module", "package"), [("vision_msgs", "vision-msgs"), ("tf2_ros", "tf2")])
+@pytest.mark.parametrize(("module", "package"), [("vision_msgs", "vision"), ("tf2_ros", "tf2")])
 def test_one_message_says_what_to_install(ros, tmp_path, module, package):
     (tmp_path / f"{module}.py").write_text("raise ImportError")
     ros.env["PYTHONPATH"] = f"{tmp_path}:{ros.env.get('PYTHONPATH', '')}"

@@ -126,3 +126,16 @@ def test_a_table_in_degrees_is_refused_in_one_line(camera, ros):
     node = ros.start("vcc4_driver_node", port=camera.port, **table)
     assert node.wait(60) == 2
     assert "radians" in node.output and "Traceback" not in node.output
+
+
+def test_an_old_pose_is_not_sent_as_new(camera, ros):
+    camera.start()
+    world, joints = World(ros, camera), ros.listen(JointState, "joint_states")
+    wait_until(lambda: joints)
+    camera.inject("no_rts")
+    wait_until(lambda: not world.states[-1].ready)
+    heard, stamp, enough = len(joints), world.states[-1].header.stamp, len(world.states) + 10
+    wait_until(lambda: len(world.states) > enough)
+    assert (
+        len(joints) == heard and world.states[-1].header.stamp == stamp == joints[-1].header.stamp
+    )

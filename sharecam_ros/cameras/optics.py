@@ -29,7 +29,7 @@ class ZoomTable:
                 f"the zoom table has {len(self.zoom)} positions "
                 f"but {len(self.hfov_rad)} fields of view"
             )
-        if not self.zoom or self.zoom[0] != 0 or self.zoom[1:][-1:] not in ((), (1,)):
+        if not self.zoom or self.zoom[0] != 0 or (len(self.zoom) > 1 and self.zoom[-1] != 1):
             raise InputError(
                 "the zoom table's positions are fractions of the zoom's travel: "
                 "they must start at 0 (widest) and end at 1"

@@ -33,8 +33,9 @@ def backend_type(url: str, backend: str = "") -> type[Backend]:
     """
     scheme = split_url(url)[0].scheme
     if not backend and scheme not in SCHEMES:
+        shown = redact(url) if "://" in url else url.rpartition("@")[2]
         raise InputError(
-            f"{redact(url) if '://' in url else url.rpartition('@')[2]!r} is not a camera's URL, such as onvif://192.168.1.64. "
+            f"{shown!r} is not a camera's URL, such as onvif://192.168.1.64. "
             f"The schemes are {', '.join(SCHEMES)}"
         )
     name = backend or SCHEMES[scheme]

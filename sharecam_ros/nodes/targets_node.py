@@ -23,7 +23,13 @@ from sharecam_ros.nodes.voting.inputs import Inputs, lens_of, stamp_sec
 from sharecam_ros.nodes.voting.transforms import Transforms
 from sharecam_ros.targets.head_history import HeadHistory
 from sharecam_ros.targets.settings import TargetSettings
-from sharecam_ros.targets.tracks import MAX_TARGETS, Detection, Tracks, rectangles_around, rectangles_towards
+from sharecam_ros.targets.tracks import (
+    MAX_TARGETS,
+    Detection,
+    Tracks,
+    rectangles_around,
+    rectangles_towards,
+)
 from sharecam_ros.tf_names import TfNames
 
 __all__ = ["TargetsNode", "main"]

@@ -102,6 +102,8 @@ class Backend(ABC):
         """Replaced between calls when a dynamic parameter changes."""
         self.power_on: bool | None = True
         """None during a probe, which must switch and move nothing."""
+        self.halted = False
+        """True from a stop until the next command: `connect` should then start no motion."""
         self.interrupted = threading.Event()
         """Set when a stop or the end is waiting for the present call to return."""
 

@@ -46,10 +46,10 @@ class SerialPort:
                 write_timeout=None if name.lower().startswith("rfc2217:") else _WRITE_SEC,
             )
 
-    def read(self) -> bytes:
-        """Return what has come, after waiting a moment for it if need be."""
+    def read(self, wait: bool = True) -> bytes:
+        """Return what has come. With `wait`, allow a moment for the first byte."""
         with self._failing_as("lost"):
-            return self._serial.read(self._serial.in_waiting or 1)
+            return self._serial.read(self._serial.in_waiting or int(wait))
 
     def write(self, data: bytes) -> None:
         with self._failing_as("lost"):

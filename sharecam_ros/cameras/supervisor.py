@@ -138,6 +138,7 @@ class Supervisor:
                 raise Interrupted
             self._backend.interrupted.clear()
             self._backend.settings = self._setpoint.settings
+            self._backend.halted = self._setpoint.stops > 0 and self._setpoint.pose is None
             return self._setpoint
 
     def _run(self) -> None:

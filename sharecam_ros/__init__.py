@@ -5,9 +5,27 @@ from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sharecam_ros.solver import Camera, Frame, Result, satisfaction, solve
+    from sharecam_ros.solver import (
+        Camera,
+        Frame,
+        JointResult,
+        LiveSolver,
+        Result,
+        satisfaction,
+        solve,
+        solve_many,
+    )
 
-__all__ = ["Camera", "Frame", "Result", "satisfaction", "solve"]
+__all__ = [
+    "Camera",
+    "Frame",
+    "JointResult",
+    "LiveSolver",
+    "Result",
+    "satisfaction",
+    "solve",
+    "solve_many",
+]
 __version__ = "1.0.0"
 
 # The generated `msg` package lives in the colcon build. This finds it even when the source

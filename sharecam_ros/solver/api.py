@@ -1,27 +1,15 @@
 """`solve`, and `warm_up` for those who cannot wait for a compiler in their first call."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
-from sharecam_ros.solver.camera import Camera, Frame
+from sharecam_ros.solver.camera import Camera
 from sharecam_ros.solver.inputs import as_arrays
 from sharecam_ros.solver.methods import check_options
+from sharecam_ros.solver.result import Result
 
-__all__ = ["Result", "solve", "warm_up"]
-
-
-@dataclass(frozen=True)
-class Result:
-    """The chosen frame (None if no user can be served) and its true weighted sum.
-
-    No allowed frame scores more than `upper_bound`.
-    """
-
-    frame: Frame | None
-    satisfaction: float
-    upper_bound: float
+__all__ = ["solve", "warm_up"]
 
 
 def solve(
@@ -32,26 +20,54 @@ def solve(
     weights: ArrayLike | None = None,
     metric: str = "iom",
     slices: int | None = None,
+    keep_out: ArrayLike | None = None,
+    max_seconds: float | None = None,
 ) -> Result:
-    """Find the frame that best satisfies rectangles given as rows of (pan, tilt, width, height)."""
-    check_options(method, metric, epsilon, slices)
-    table, weight = as_arrays(rectangles, weights)
-    if camera.zoom_levels == 1 and method != "continuous":
-        camera = replace(camera, width=(camera.width[0], camera.width[0]))
-    # These two bring in Numba.
-    from sharecam_ros.solver.pipeline import run
-    from sharecam_ros.solver.problem import Problem
+    """Find the frame that satisfies the users most.
 
-    return Result(*run(Problem(table, weight, camera, method, metric, float(epsilon), slices)))
+    Args:
+        rectangles: A row of (pan, tilt, width, height) for each user, in the camera's unit.
+        camera: The frames to choose from.
+        method: One of `METHODS`.
+        epsilon: The share of the optimum that an approximate method may lose.
+        weights: A number for each user. By default all are 1.
+        metric: "iom" or "iou".
+        slices: For method "slices" only: the number of slices, in place of `epsilon`.
+        keep_out: Rows of (pan, tilt, width, height): zones that the frame may touch but not
+            overlap.
+        max_seconds: Return the best frame so far after this much work. Work is counted, not
+            timed, so the answer repeats. None or 0 means no limit.
+
+    Returns:
+        The frame, its weighted sum, and a proven bound on every other frame's sum.
+
+    Raises:
+        InputError: An argument cannot be used. The text names the cause.
+        WorkLimitError: With no `max_seconds`, the work would pass about 60 s or 2 GB.
+    """
+    options = check_options(method, metric, epsilon, slices, keep_out, max_seconds)
+    arrays = as_arrays(rectangles, weights)
+    from sharecam_ros.solver.pipeline import run  # Brings in Numba.
+
+    return run(*arrays, camera, options)
 
 
 def warm_up(
     method: str = "exact", metric: str = "iom", notify: Callable[[str], object] | None = None
 ) -> None:
-    """Compile or load a method's kernels. If they must be compiled, `notify` is told first."""
-    check_options(method, metric)
+    """Compile a method's kernels, or load them from the cache.
+
+    Args:
+        method: One of `METHODS`.
+        metric: "iom" or "iou".
+        notify: Called with a sentence for the user if the kernels must be compiled.
+
+    Raises:
+        InputError: The method or the metric is unknown, or they do not go together.
+    """
+    options = check_options(method, metric, 0.9)
     from sharecam_ros.solver.kernel import on_first_compile
-    from sharecam_ros.solver.pipeline import warm_up_method
+    from sharecam_ros.solver.pipeline import run_every_kernel
 
     def announce() -> None:
         if notify is not None:
@@ -60,4 +76,4 @@ def warm_up(
             )
 
     with on_first_compile(announce):
-        warm_up_method(method, metric)
+        run_every_kernel(options)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.geometry import Rectangle
+from sharecam_ros.geometry import Rectangle, nearest_turn
+from sharecam_ros.solver.inputs import as_period
 
 __all__ = ["MAX_ZOOM_LEVELS", "Camera", "Frame"]
 
@@ -29,9 +30,18 @@ class Frame(Rectangle):
 class Camera:
     """What a camera can show, in any one unit.
 
-    `pan` and `tilt` are (low, high) limits of the frame's centre, and `width` of its width.
-    `aspect` is width over height. The zoom levels are `zoom_levels` equally spaced widths with
-    both ends included; a single level is the lower end.
+    Args:
+        pan: The (low, high) limits of the frame's centre, positive to the right.
+        tilt: The same, positive up.
+        width: The (low, high) limits of the frame's width.
+        aspect: Width over height.
+        zoom_levels: How many equally spaced widths there are, both ends included. A single
+            level is the lower end.
+        period: A whole turn, such as 360. Pans that differ by it are one direction, and overlap
+            is measured round the circle. None keeps pan on a line.
+
+    Raises:
+        InputError: A value is not finite or out of range, or a pair runs backwards.
     """
 
     pan: tuple[float, float]
@@ -39,6 +49,7 @@ class Camera:
     width: tuple[float, float]
     aspect: float = 4 / 3
     zoom_levels: int = 16
+    period: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("pan", "tilt", "width"):
@@ -64,6 +75,12 @@ class Camera:
             )
         object.__setattr__(self, "aspect", float(self.aspect))
         object.__setattr__(self, "zoom_levels", int(levels))
+        object.__setattr__(self, "period", as_period(self.period, high))
+
+    @property
+    def endless(self) -> bool:
+        """Whether the limits of pan span the period."""
+        return self.period is not None and self.pan[1] - self.pan[0] >= self.period
 
     def widths(self) -> NDArray[np.float64]:
         """The distinct widths of the zoom levels, ascending."""
@@ -72,6 +89,8 @@ class Camera:
     def frame(self, pan: float, tilt: float, width: float) -> Frame:
         """The allowed frame nearest to this centre and width, at any zoom in range."""
         width = _clamp(width, self.width)
+        if self.period is not None and not self.pan[0] <= pan <= self.pan[1]:
+            pan = nearest_turn(pan, sum(self.pan) / 2, self.period)
         return Frame(_clamp(pan, self.pan), _clamp(tilt, self.tilt), width, width / self.aspect)
 
 

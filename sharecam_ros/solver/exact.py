@@ -8,7 +8,7 @@ import numpy as np
 from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import limits, sweep
 from sharecam_ros.solver.branch.active import new_stack
-from sharecam_ros.solver.branch.box import PAN, Box, Goal, Point, halves
+from sharecam_ros.solver.branch.box import PAN, Box, Goal, Metric, Point, halves
 from sharecam_ros.solver.branch.screening import Region, Screened, screen
 from sharecam_ros.solver.branch.search import branch_and_bound
 from sharecam_ros.solver.crowd import side_by_side
@@ -31,14 +31,19 @@ def search(problem: Problem) -> Answer:
     camera, survey = problem.camera, problem.survey
     levels = np.empty(0) if problem.method == "continuous" else camera.widths()
     epsilon = _EXACT if problem.method == "exact" else max(problem.epsilon, _EXACT)
-    goal = Goal(levels, camera.aspect, problem.metric == "iou", 1 - epsilon)
-    can_sweep = len(levels) > 0 and not goal.iou
+    metric = Metric(problem.metric == "iou", camera.period or math.inf)
+    goal = Goal(levels, camera.aspect, metric, 1 - epsilon, problem.zones)
+    can_sweep = len(levels) > 0 and not metric.iou and len(goal.zones) == 0
     if can_sweep and survey.servable <= _HANDFUL:
         return sweep.sweep_levels(problem, levels)
 
     problem.crowd = merge_copies(problem.crowd) or problem.crowd  # The final score gains too.
     box = Box(*survey.pans, *survey.tilts, *camera.width)
-    if can_sweep:
+    if len(goal.zones):  # A zone can push the frame beyond the users.
+        box = Box(*camera.pan, *camera.tilt, *camera.width)
+    if problem.max_seconds < math.inf:
+        answer = _search(problem, goal, screen(problem.crowd, box, goal), problem.max_seconds, True)
+    elif can_sweep:
         answer = _search_or_sweep(problem, box, goal)
     else:
         answer = _search(problem, goal, screen(problem.crowd, box, goal), limits.MAX_SECONDS)
@@ -55,7 +60,7 @@ def warm_up(problem: Problem) -> None:
     """Reach every kernel: a small problem needs neither the raster nor the search."""
     sweep.level_seconds(problem, problem.camera.width[0])
     crowd = np.random.default_rng(0).uniform(1, 3, (_COSTLY_ESTIMATE_USERS, 4))
-    search(replace(problem, rectangles=crowd, method="exact"))
+    search(replace(problem, rectangles=crowd, weights=None, method="exact"))
     sweep.search(problem)
 
 
@@ -85,24 +90,29 @@ def _search_or_sweep(problem: Problem, box: Box, goal: Goal) -> Answer | None:
     widths = levels[(narrow <= levels) & (levels <= wide)]
     if level_seconds * len(widths) > limits.MAX_SECONDS:
         return None
-    frame, value = sweep.sweep_levels(problem, widths)
+    frame, value, _ = sweep.sweep_levels(problem, widths)
     if value < screened.best.value:
         frame = problem.camera.frame(*screened.best[1:])
     return Answer(frame, max(value, screened.dismissed))
 
 
-def _search(problem: Problem, goal: Goal, screened: Screened, seconds: float) -> Answer | None:
+def _search(
+    problem: Problem, goal: Goal, screened: Screened, seconds: float, partial: bool = False
+) -> Answer | None:
     """The answer, unless it takes longer than this. Work is counted, so the outcome repeats."""
     crowd, regions = problem.crowd, screened.regions
     users = len(crowd.rectangles)
 
-    def work(share: list[Region]) -> tuple[Point, float]:
+    def work(share: list[Region]) -> tuple[Point, float, float]:
         stack, best, bound = new_stack(users), screened.best, screened.dismissed
-        budget = int(seconds / _SECONDS_PER_VISIT)
+        budget, left = int(min(seconds, 1e9) / _SECONDS_PER_VISIT), 0.0
         for box, ceilings in share:
-            best, proven, visits = branch_and_bound(crowd, stack, box, goal, ceilings, best, budget)
+            best, proven, unsearched, visits = branch_and_bound(
+                crowd, stack, box, goal, ceilings, best, budget
+            )
             bound, budget = max(bound, proven), budget - visits
-        return best, max(bound, best.value)
+            left = max(left, unsearched)
+        return best, max(bound, best.value), left
 
     shares = [regions]
     if users >= _THREADED_USERS and regions:
@@ -111,7 +121,9 @@ def _search(problem: Problem, goal: Goal, screened: Screened, seconds: float) ->
             box, ceilings = regions[0]
             regions = [Region(half, ceilings) for half in halves(box, PAN, math.inf, goal.levels)]
         shares = [regions[::2], regions[1::2]]
-    bests, bounds = zip(*side_by_side(work, shares), strict=True)
-    if max(bounds) == math.inf:
+    bests, bounds, left = zip(*side_by_side(work, shares), strict=True)
+    if max(left) and not partial:
         return None
-    return Answer(problem.camera.frame(*max(bests)[1:]), max(bounds))
+    best = max(bests)
+    frame = problem.camera.frame(*best[1:]) if best.value > 0 else None
+    return Answer(frame, min(max(bounds + left), problem.survey.weight), max(left) > 0)

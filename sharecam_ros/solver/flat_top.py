@@ -5,11 +5,13 @@ Methods find a vertex of the top. That would put a small subject in a corner of 
 
 import math
 
+from sharecam_ros.solver.branch.box import Metric
 from sharecam_ros.solver.camera import Frame
 from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.problem import Problem
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
+from sharecam_ros.solver.zones import free_span
 
 __all__ = ["centre_and_score", "total_score"]
 
@@ -20,36 +22,39 @@ _MAX_VISITS = 4_000_000  # Of users, in one walk. Only a fine tiling of requests
 
 def centre_and_score(problem: Problem, frame: Frame) -> tuple[Frame, float]:
     """A frame of the same size and score with as much room on each side, and that score."""
-    crowd, camera, iou = problem.crowd, problem.camera, problem.metric == "iou"
-    score, *beside = _scores(crowd, frame, iou)
+    crowd, camera = problem.crowd, problem.camera
+    metric = Metric(problem.metric == "iou", camera.period or math.inf)
+    score, *beside = _scores(crowd, frame, metric)
     for axis, limits in enumerate((camera.pan, camera.tilt)):
         ends = [
-            _walk(crowd, frame, iou, axis, limit)
+            _walk(crowd, frame, metric, axis, limit)
             if abs(beside[2 * axis + side] - score) <= _LEVEL * score
             else frame[axis]
-            for side, limit in enumerate(limits)
+            for side, limit in enumerate(
+                free_span(problem.zones, frame, camera.aspect, axis, limits)
+            )
         ]
         if ends[0] == ends[1]:
             continue
         middle = ends[0] + (ends[1] - ends[0]) / 2
         moved = frame._replace(tilt=middle) if axis else frame._replace(pan=middle)
-        scores = _scores(crowd, moved, iou)
+        scores = _scores(crowd, moved, metric)
         if scores[0] >= score * (1 - 2 * _LEVEL):  # IOU can sag between two equal vertices.
             frame, (score, *beside) = moved, scores
     return frame, score
 
 
-def total_score(crowd: Crowd, frame: Frame, iou: bool) -> float:
+def total_score(crowd: Crowd, frame: Frame, metric: Metric) -> float:
     """The weighted sum at a frame."""
-    return _scores(crowd, frame, iou)[0]
+    return _scores(crowd, frame, metric)[0]
 
 
-def _scores(crowd: Crowd, frame: Frame, iou: bool) -> list[float]:
-    return [sum(parts) for parts in zip(*crowd.in_parts(_probe, frame, iou), strict=True)]
+def _scores(crowd: Crowd, frame: Frame, metric: Metric) -> list[float]:
+    return [sum(parts) for parts in zip(*crowd.in_parts(_probe, frame, metric), strict=True)]
 
 
 @kernel(fastmath=ANY_ORDER)
-def _probe(crowd: Crowd, frame: Frame, iou: bool) -> tuple[float, float, float, float, float]:
+def _probe(crowd: Crowd, frame: Frame, metric: Metric) -> tuple[float, float, float, float, float]:
     """The sum at the frame, and nearly that a little to its left, right, below and above it."""
     pan_step, tilt_step = _PROBE * frame.width, _PROBE * frame.height
     here = left = right = below = above = 0.0
@@ -57,7 +62,7 @@ def _probe(crowd: Crowd, frame: Frame, iou: bool) -> tuple[float, float, float, 
         pan, tilt, width, height, weight = request(crowd, i)
         across, across_left, across_right = _lengths(frame.pan, pan, width, frame.width, pan_step)
         up, up_below, up_above = _lengths(frame.tilt, tilt, height, frame.height, tilt_step)
-        delta = weight / _divisor(across * up, width * height, frame.width * frame.height, iou)
+        delta = weight / _divisor(across, up, width, height, frame, metric)
         here += delta * up * across
         left, right = left + delta * up * across_left, right + delta * up * across_right
         below, above = below + delta * across * up_below, above + delta * across * up_above
@@ -77,12 +82,16 @@ def _lengths(
 
 
 @helper
-def _divisor(shared: float, area: float, frame_area: float, iou: bool) -> float:
-    return max(area, frame_area) + iou * (min(area, frame_area) - shared)
+def _divisor(
+    across: float, up: float, width: float, height: float, frame: Frame, metric: Metric
+) -> float:
+    area, frame_area = width * height, frame.width * frame.height
+    shared = max(across, width + frame.width - metric.period) * up  # With its copy's part.
+    return max(area, frame_area) + metric.iou * (min(area, frame_area) - shared)
 
 
 @kernel
-def _walk(crowd: Crowd, frame: Frame, iou: bool, axis: int, limit: float) -> float:
+def _walk(crowd: Crowd, frame: Frame, metric: Metric, axis: int, limit: float) -> float:
     """Step from corner to corner towards the limit, for as long as the sum stays the same."""
     centre, sizes = (frame.pan, frame.tilt), (frame.width, frame.height)
     direction = math.copysign(1.0, limit - centre[axis])
@@ -96,9 +105,10 @@ def _walk(crowd: Crowd, frame: Frame, iou: bool, axis: int, limit: float) -> flo
             other = shared_length(start, end, top, centre[1 - axis])
             if other > 0:
                 start, end, top = trapezoid(user[axis], user[2 + axis], sizes[axis])
-                shared = other * shared_length(start, end, top, at)
+                along = shared_length(start, end, top, at)
+                across, up = (other, along) if axis else (along, other)
                 total += (
-                    user[4] * shared / _divisor(shared, user[2] * user[3], sizes[0] * sizes[1], iou)
+                    user[4] * across * up / _divisor(across, up, user[2], user[3], frame, metric)
                 )
                 for corner in (start - top, start, end, end + top):
                     if nearest < direction * corner < direction * following:

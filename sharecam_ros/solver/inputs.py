@@ -1,17 +1,20 @@
 """Turns array-like rectangles and weights into arrays, and names the first bad row."""
 
-from typing import TypeAlias
+import math
+from numbers import Real
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sharecam_ros.exceptions import InputError
 
-__all__ = ["Floats", "as_arrays", "check_values", "read_only"]
+__all__ = ["Floats", "as_arrays", "as_period", "as_zones", "check_values", "read_only"]
 
 Floats: TypeAlias = NDArray[np.float64]
 
 _COLUMNS = ("pan", "tilt", "width", "height")
+_MAX_ZONES = 1000
 
 
 def as_arrays(rectangles: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats | None]:
@@ -24,8 +27,8 @@ def as_arrays(rectangles: ArrayLike, weights: ArrayLike | None) -> tuple[Floats,
         table = table.reshape(0, 4)
     if table.ndim != 2 or table.shape[1] != 4:
         raise InputError(
-            "rectangles must have shape (n, 4), a row of pan, tilt, width and height for each "
-            f"user, not {table.shape}"
+            "rectangles must have shape (n, 4), a row of pan, tilt, width and height for each, "
+            f"not {table.shape}"
         )
     if weights is None:
         return table, None
@@ -35,6 +38,30 @@ def as_arrays(rectangles: ArrayLike, weights: ArrayLike | None) -> tuple[Floats,
             f"weights must have shape ({len(table)},), one for each row, not {column.shape}"
         )
     return table, column
+
+
+def as_zones(keep_out: ArrayLike | None) -> Floats:
+    """A checked, read-only copy of keep-out zones, of shape (k, 4)."""
+    if keep_out is None:
+        return _NO_ZONES
+    try:
+        zones, _ = as_arrays(keep_out, None)
+        check_values(zones, None)
+    except InputError as error:
+        raise InputError(f"keep_out: {error}") from None
+    if len(zones) > _MAX_ZONES:
+        raise InputError(f"keep_out has {len(zones):,} zones, and the limit is {_MAX_ZONES:,}")
+    return read_only(zones.copy())
+
+
+def as_period(period: Any, width: float) -> float | None:
+    """A checked period, for frames up to this width."""
+    if period is not None and not (isinstance(period, Real) and width <= float(period) < math.inf):
+        raise InputError(
+            f"the period must be a finite number, no less than the frame's width of {width:g}, "
+            f"not {period!r}"
+        )
+    return None if period is None else float(period)
 
 
 def check_values(rectangles: Floats, weights: Floats | None) -> None:
@@ -55,6 +82,9 @@ def read_only(array: Floats) -> Floats:
     view = array.view()
     view.setflags(write=False)
     return view
+
+
+_NO_ZONES = read_only(np.empty((0, 4)))
 
 
 def _bad_value(row: int, name: str, value: float) -> InputError:

@@ -72,6 +72,7 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     options = {**_DEFAULT_OPTIONS, **options}
     dispatcher = numba.njit(**options)(function)
     _enable_caching(dispatcher)
+    dispatcher._cache = _ForgivingCache(dispatcher._cache)
     return dispatcher
 
 
@@ -110,6 +111,28 @@ def on_first_compile(callback: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+class _ForgivingCache:
+    """Numba's cache of one kernel, except that a damaged file or a full disk is only a miss."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                self._cache.flush()  # Saving reads the index too.
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            self._cache.save_overload(*arguments)
 
 
 @cache

@@ -1,18 +1,19 @@
-"""The table of methods, and which options go together.
+"""The table of methods, and which options go together."""
 
-A method is a module with `search(problem: Problem) -> Answer`, imported on first use. It is
-called only when some user can be served. If one small problem does not reach all its kernels,
-it also has `warm_up(problem)`, which does.
-"""
-
+import math
 from importlib import import_module
 from numbers import Integral, Real
-from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
+
+from numpy.typing import ArrayLike
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.solver.inputs import Floats, as_zones
 
-__all__ = ["METHODS", "METRICS", "check_options", "load_method"]
+if TYPE_CHECKING:
+    from sharecam_ros.solver.problem import Answer, Problem
+
+__all__ = ["METHODS", "METRICS", "Method", "Options", "check_options", "load_method"]
 
 _MODULES = {
     "exact": "exact",
@@ -24,26 +25,56 @@ _MODULES = {
     "slices": "paper.slices",
     "stairs": "paper.stairs",
 }
-_IOU_METHODS = ("exact", "approx")
+_BRANCHING = ("exact", "approx", "continuous")  # These alone know IOU and keep-out zones.
 
 METHODS = tuple(_MODULES)
 METRICS = ("iom", "iou")
 
 
+class Method(Protocol):
+    """A module in the table. It is imported on first use."""
+
+    def search(self, problem: "Problem") -> "Answer":
+        """Find a frame. Some user is within reach, and the circle is already unrolled.
+
+        A method that cannot stop early calls `limits.refuse_excess` first.
+        """
+
+
+class Options(NamedTuple):
+    """The checked options of `solve`. `max_seconds` is infinite if there is no limit."""
+
+    method: str
+    metric: str
+    epsilon: float
+    slices: int | None
+    zones: Floats
+    max_seconds: float
+
+
 def check_options(
-    method: str, metric: str = "iom", epsilon: float = 0.05, slices: int | None = None
-) -> None:
-    """Raise InputError, with the reason, unless `solve` can work with these options."""
+    method: str,
+    metric: str = "iom",
+    epsilon: float = 0.05,
+    slices: int | None = None,
+    keep_out: ArrayLike | None = None,
+    max_seconds: float | None = None,
+) -> Options:
+    """Check the options of `solve`, and return them in the form that methods read.
+
+    Raises:
+        InputError: An option is bad, or does not go with the method.
+    """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     if metric == "sd":
         raise InputError("metric 'sd' is 1 - IOU, a score to make small: solve for 'iou' instead")
     if metric not in METRICS:
         raise InputError(f"unknown metric {metric!r}: choose from {', '.join(METRICS)}")
-    if metric == "iou" and method not in _IOU_METHODS:
+    if metric == "iou" and method not in _BRANCHING:
         raise InputError(
             f"method {method!r} cannot maximise 'iou', because it relies on satisfaction being "
-            f"proportional to the shared area: use {' or '.join(_IOU_METHODS)}, or metric 'iom'"
+            f"proportional to the shared area: use {', '.join(_BRANCHING)}, or metric 'iom'"
         )
     tolerance: Any = epsilon
     if not isinstance(tolerance, Real) or not 0 < float(tolerance) < 1:
@@ -53,8 +84,17 @@ def check_options(
     count: Any = slices
     if count is not None and (not isinstance(count, Integral) or int(count) < 1):
         raise InputError(f"slices must be a whole number of at least 1, not {slices!r}")
+    zones = as_zones(keep_out)
+    if len(zones) and method not in _BRANCHING:
+        raise InputError(
+            f"method {method!r} cannot avoid keep_out zones: use {', '.join(_BRANCHING)}"
+        )
+    seconds: Any = 0 if max_seconds is None else max_seconds
+    if not isinstance(seconds, Real) or not float(seconds) >= 0:
+        raise InputError(f"max_seconds must be a number of at least 0, not {max_seconds!r}")
+    return Options(method, metric, float(epsilon), slices, zones, float(seconds) or math.inf)
 
 
-def load_method(method: str) -> ModuleType:
+def load_method(method: str) -> Method:
     """The module that implements a method."""
-    return import_module(f"{__package__}.{_MODULES[method]}")
+    return cast(Method, import_module(f"{__package__}.{_MODULES[method]}"))

@@ -1,11 +1,12 @@
 """What a method is given and what it returns."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sharecam_ros.solver.camera import Camera, Frame
 from sharecam_ros.solver.crowd import Crowd
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.inputs import Floats, as_zones
 from sharecam_ros.solver.survey import servable_columns, survey
 
 __all__ = ["Answer", "Problem", "Users"]
@@ -32,6 +33,8 @@ class Problem:
     metric: str
     epsilon: float
     slices: int | None
+    zones: Floats = field(default_factory=lambda: as_zones(None))
+    max_seconds: float = math.inf
 
     def __post_init__(self) -> None:
         self.crowd = Crowd.of(self.rectangles, self.weights)
@@ -53,5 +56,6 @@ class Answer(NamedTuple):
     infinity. `solve` allows for rounding, centres the frame on a flat top and scores it.
     """
 
-    frame: Frame
+    frame: Frame | None
     upper_bound: float
+    cut_short: bool = False

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.solver.inputs import Floats, as_arrays, check_values
+from sharecam_ros.solver.inputs import Floats, as_arrays, as_period, check_values
 
 __all__ = ["satisfaction", "satisfaction_map"]
 
@@ -16,12 +16,25 @@ _BLOCK_VALUES = 1 << 20  # Bounds the temporary arrays of a map.
 
 
 def satisfaction(
-    rectangles: ArrayLike, frame: Sequence[float] | None, metric: str = "iom"
+    rectangles: ArrayLike,
+    frame: Sequence[float] | None,
+    metric: str = "iom",
+    period: float | None = None,
 ) -> Floats:
-    """One value from 0 to 1 for each user, given a frame (pan, tilt, width, height).
+    """Score one frame for each user.
 
-    "iom" is the shared area over the larger area, "iou" the shared area over the union, and
-    "sd" is 1 - IOU, so lower is better. A frame of None shares nothing with anyone.
+    Args:
+        rectangles: A row of (pan, tilt, width, height) for each user.
+        frame: (pan, tilt, width, height). None shares nothing with anyone.
+        metric: "iom" is the shared area over the larger area, and "iou" the shared area over
+            the union. "sd" is 1 - IOU, so lower is better.
+        period: As for `Camera`.
+
+    Returns:
+        A value from 0 to 1 for each user.
+
+    Raises:
+        InputError: An argument cannot be used. The text names the cause.
     """
     _check_metric(metric)
     table, _ = as_arrays(rectangles, None)
@@ -29,7 +42,8 @@ def satisfaction(
     if frame is None:
         return np.full(len(table), float(metric == "sd"))
     pan, tilt, width, height = _checked_frame(frame)
-    across = _covered(table[:, 0], table[:, 2], pan, width)
+    table = _within_period(table, as_period(period, width))
+    across = _covered(table[:, 0], table[:, 2], pan, width, period)
     up = _covered(table[:, 1], table[:, 3], tilt, height)
     return _score(across * up, _relative_area(table, width, height), metric)
 
@@ -42,19 +56,21 @@ def satisfaction_map(
     height: float,
     weights: ArrayLike | None = None,
     metric: str = "iom",
+    period: float | None = None,
 ) -> Floats:
     """The weighted sum for a frame of one size at every centre: shape (len(tilts), len(pans))."""
     _check_metric(metric)
     table, weight = as_arrays(rectangles, weights)
     check_values(table, weight)
     _checked_frame((0, 0, width, height))
+    table = _within_period(table, as_period(period, width))
     columns, rows = (np.asarray(axis, np.float64).ravel() for axis in (pans, tilts))
     total = np.zeros((len(rows), len(columns)))
     step = max(1, _BLOCK_VALUES // max(1, len(rows) + len(columns)))
     for start in range(0, len(table), step):
         block = table[start : start + step]
         share = np.ones(len(block)) if weight is None else weight[start : start + step]
-        across = _covered(block[:, :1], block[:, 2:3], columns, width)
+        across = _covered(block[:, :1], block[:, 2:3], columns, width, period)
         up = _covered(block[:, 1:2], block[:, 3:], rows, height)
         area = _relative_area(block, width, height)
         if metric == "iom":  # A product of one factor for each axis: the sum is a matrix product.
@@ -67,11 +83,25 @@ def satisfaction_map(
     return total
 
 
-def _covered(centres: Floats, sizes: Floats, at: Floats | float, size: float) -> Floats:
+def _within_period(table: Floats, period: float | None) -> Floats:
+    """No request is wider than the circle, or more than a turn from 0."""
+    if period is not None and np.abs(table[:, ::2]).max(initial=0) > period:
+        table = table.copy()
+        table[:, 0], table[:, 2] = np.fmod(table[:, 0], period), np.minimum(table[:, 2], period)
+    return table
+
+
+def _covered(
+    centres: Floats, sizes: Floats, at: Floats | float, size: float, period: float | None = None
+) -> Floats:
     """The share of the frame's side that each user's side covers."""
     with np.errstate(over="ignore"):
-        off_plateau = np.maximum(np.abs(centres - at) - np.abs(sizes - size) / 2, 0)
-    return np.maximum(np.minimum(sizes, size) - off_plateau, 0) / size
+        offset, least = centres - at, np.zeros(1)
+        if period is not None:  # Sides that are together longer than the circle always overlap.
+            offset -= period * np.rint(offset / period)
+            least = np.maximum(sizes + size - period, 0)
+        off_plateau = np.maximum(np.abs(offset) - np.abs(sizes - size) / 2, 0)
+    return np.maximum(np.minimum(sizes, size) - off_plateau, least) / size
 
 
 def _relative_area(table: Floats, width: float, height: float) -> Floats:

@@ -28,6 +28,7 @@ class Survey(NamedTuple):
     weight: float
     pans: tuple[float, float]
     tilts: tuple[float, float]
+    extent: tuple[float, float]  # From the leftmost edge of any user to the rightmost.
 
 
 class _Reach(NamedTuple):
@@ -49,6 +50,7 @@ def survey(crowd: Crowd, camera: Camera) -> Survey:
         first.weight + last.weight,
         (min(first.pans[0], last.pans[0]), max(first.pans[1], last.pans[1])),
         (min(first.tilts[0], last.tilts[0]), max(first.tilts[1], last.tilts[1])),
+        (min(first.extent[0], last.extent[0]), max(first.extent[1], last.extent[1])),
     )
 
 
@@ -80,19 +82,21 @@ def _is_ordinary(pan: float, tilt: float, width: float, height: float, weight: f
 
 @kernel(fastmath=ANY_ORDER)
 def _survey(crowd: Crowd, reach: _Reach) -> Survey:
-    """Only the two tests, which assume nothing, ever work on a NaN."""
+    """The two tests assume nothing, so they find a NaN. The other results are then of no use."""
     odd, servable, total = 0, 0, 0.0
     left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
+    first, last = math.inf, -math.inf
     for i in range(len(crowd.rectangles)):
         pan, tilt, width, height, weight = request(crowd, i)
         odd += not _is_ordinary(pan, tilt, width, height, weight)
+        first, last = min(first, pan - width / 2), max(last, pan + width / 2)
         if _is_servable(reach, pan, tilt, width, height, weight):
             servable, total = servable + 1, total + weight
             left, right = min(left, pan), max(right, pan)
             bottom, top = min(bottom, tilt), max(top, tilt)
     pans = clamp(left, *reach.pans), clamp(right, *reach.pans)
     tilts = clamp(bottom, *reach.tilts), clamp(top, *reach.tilts)
-    return Survey(odd == 0, servable, total, pans, tilts)
+    return Survey(odd == 0, servable, total, pans, tilts, (first, last))
 
 
 @kernel

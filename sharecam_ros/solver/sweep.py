@@ -42,6 +42,7 @@ def search(problem: Problem) -> Answer:
     """The optimum over the zoom levels."""
     count, widths = problem.survey.servable, problem.camera.widths()
     refuse_excess(
+        problem,
         f"sweep on {count:,} users and {len(widths)} zoom levels",
         "use method 'exact', which finds the same optimum",
         seconds=_SECONDS_PER_PAIR * len(widths) * count**2,

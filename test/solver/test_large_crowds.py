@@ -7,10 +7,11 @@ import pytest
 
 from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import limits, solve
-from sharecam_ros.solver.branch.box import Box, Goal
+from sharecam_ros.solver.branch.box import Box, Goal, Metric
 from sharecam_ros.solver.branch.raster_bound import raster_ceilings
 from sharecam_ros.solver.branch.screening import plan_raster
 from sharecam_ros.solver.crowd import Crowd
+from sharecam_ros.solver.inputs import as_zones
 from support import brute_force
 from support.awkward import CAMERA, KINDS, awkward_crowd
 
@@ -20,6 +21,10 @@ CAMERAS = [
     replace(CAMERA, width=(0.5, 90), aspect=0.6, zoom_levels=40),
     replace(CAMERA, width=(2, 2)),
 ]
+
+
+def goal(levels):
+    return Goal(levels, 4 / 3, Metric(False, np.inf), 1.0, as_zones(None))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -72,7 +77,7 @@ def test_no_frame_is_above_its_ceiling(kind, levels):
     rectangles, rng = awkward_crowd(kind, 12), np.random.default_rng(1)
     widths = np.linspace(47.5, 3, levels)[::-1]
     box = Box(-100.0, 100.0, -30.0, 90.0, 47.5 if levels == 1 else 3.0, 47.5)
-    plan = plan_raster(20_000, box, Goal(widths, 4 / 3, False, 1.0))
+    plan = plan_raster(20_000, box, goal(widths))
     (cells, _, slabs, pan_step, tilt_step), _ = raster_ceilings(
         Crowd.of(rectangles, None), box, *plan
     )
@@ -93,7 +98,7 @@ def test_ceilings_hold_and_are_close_with_long_cells(kind, levels):
         rectangles = awkward_crowd(kind, 12, seed) * (0.2, 0.2, 1, 1)
         (left, bottom), (across, up) = rng.uniform(-9, 9, 2), rng.uniform(0, 6, 2) * (seed > 0)
         box = Box(left, left + across, bottom, bottom + up, 30.0 if levels == 1 else 27.0, 30.0)
-        plan = plan_raster(20_000, box, Goal(np.linspace(box.narrow, 30, levels), 4 / 3, False, 1))
+        plan = plan_raster(20_000, box, goal(np.linspace(box.narrow, 30, levels)))
         assert min(plan.grid.pan_interior.cells, plan.grid.tilt_interior.cells) > 0
         (cells, _, slabs, pan_step, tilt_step), _ = raster_ceilings(
             Crowd.of(rectangles, None), box, *plan

@@ -111,7 +111,7 @@ def _mark(
     Only IOM at one width is bilinear between corners. Otherwise only users who get nothing go.
     """
     columns, keep, _ = stack
-    foldable = box.narrow == box.wide and not goal.iou
+    foldable = box.narrow == box.wide and not goal.metric.iou
     frame_width, frame_height = box.wide, box.wide / goal.aspect
     count, a, b, c, d = 0, 0.0, 0.0, 0.0, 0.0
     for i in span(start, stop):

@@ -6,9 +6,28 @@ from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import helper
 from sharecam_ros.solver.trapezoid import rank
 
-__all__ = ["PAN", "TILT", "WIDTH", "Bound", "Box", "Folded", "Goal", "Point", "halves", "unfold"]
+__all__ = [
+    "PAN",
+    "TILT",
+    "WIDTH",
+    "Bound",
+    "Box",
+    "Folded",
+    "Goal",
+    "Metric",
+    "Point",
+    "halves",
+    "unfold",
+]
 
 PAN, TILT, WIDTH = range(3)
+
+
+class Metric(NamedTuple):
+    """How a user is scored. IOU must know the period, which is infinite on a line."""
+
+    iou: bool
+    period: float
 
 
 class Goal(NamedTuple):
@@ -16,8 +35,9 @@ class Goal(NamedTuple):
 
     levels: Floats  # The allowed widths, ascending; empty if all are allowed.
     aspect: float
-    iou: bool
+    metric: Metric
     share: float
+    zones: Floats
 
 
 class Box(NamedTuple):

@@ -37,18 +37,28 @@ def bound_iom(columns: Floats, active: Active, box: Box, aspect: float) -> tuple
 
 
 @helper(fastmath=ANY_ORDER, forceinline=False)
-def bound_iou(columns: Floats, active: Active, box: Box, aspect: float) -> tuple[Bound, Point]:
-    """As `bound_iom`. IOU is convex and rising in the shared area, so corners still bound it."""
+def bound_iou(
+    columns: Floats, active: Active, box: Box, aspect: float, period: float
+) -> tuple[Bound, Point]:
+    """As `bound_iom`. IOU is convex and rising in the shared area, so corners still bound it.
+
+    Over a range of widths it takes the widest frame's shared area and the narrowest one's own
+    area. The corner that it returns is then overrated.
+
+    On a circle, a frame can meet two copies of a wide user. Together they then share a length of
+    `least`, and each gets its part of the user's IOU.
+    """
     frame_width, frame_height = box.wide, box.wide / aspect
     true = upper = slack = (0.0, 0.0, 0.0, 0.0)
     for i in span(active.start, active.stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, x_excess, x_where = _chord(pan, width, frame_width, box.left, box.right)
         y0, y1, y_excess, y_where = _chord(tilt, height, frame_height, box.bottom, box.top)
-        areas = width * height + frame_width * frame_height
-        true = _add(true, _ious((x0 * y0, x1 * y0, x0 * y1, x1 * y1), areas, weight))
+        areas = width * height + box.narrow * (box.narrow / aspect)
+        least = max(width + frame_width - period, 1e-200)
+        true = _add(true, _ious((x0, x1, y0, y1), least, areas, weight))
         x0, x1, y0, y1 = x0 + x_excess, x1 + x_excess, y0 + y_excess, y1 + y_excess
-        upper = _add(upper, _ious((x0 * y0, x1 * y0, x0 * y1, x1 * y1), areas, weight))
+        upper = _add(upper, _ious((x0, x1, y0, y1), least, areas, weight))
         delta = weight / areas
         x_slack, y_slack = delta * x_excess * (y0 + y1), delta * y_excess * (x0 + x1)
         slack = _add(slack, (x_slack, x_slack * x_where, y_slack, y_slack * y_where))
@@ -73,13 +83,15 @@ def _add(sums: Four, terms: Four) -> Four:
 
 
 @helper(fastmath=ANY_ORDER)
-def _ious(shared: Four, areas: float, weight: float) -> Four:
-    a, b, c, d = shared
+def _ious(lengths: Four, least: float, areas: float, weight: float) -> Four:
+    x0, x1, y0, y1 = lengths
+    both0, both1 = max(x0, least), max(x1, least)
+    left, right = weight * x0 / both0, weight * x1 / both1
     return (
-        weight * _iou(a, areas),
-        weight * _iou(b, areas),
-        weight * _iou(c, areas),
-        weight * _iou(d, areas),
+        left * _iou(both0 * y0, areas),
+        right * _iou(both1 * y0, areas),
+        left * _iou(both0 * y1, areas),
+        right * _iou(both1 * y1, areas),
     )
 
 

@@ -14,6 +14,7 @@ from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.flat_top import total_score
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.trapezoid import clamp
+from sharecam_ros.solver.zones import is_allowed
 
 __all__ = ["Region", "Screened", "plan_raster", "screen"]
 
@@ -89,7 +90,9 @@ def _rasterise(
     """The box's ceilings, and the better of `best` and the raster's favourite."""
     ceilings, (_, pan, tilt, width) = raster_ceilings(crowd, box, *plan)
     pan, tilt = clamp(pan, box.left, box.right), clamp(tilt, box.bottom, box.top)
-    value = total_score(crowd, Frame(pan, tilt, width, width / goal.aspect), goal.iou)
+    if not is_allowed(goal.zones, pan, tilt, width, goal.aspect):
+        return ceilings, best
+    value = total_score(crowd, Frame(pan, tilt, width, width / goal.aspect), goal.metric)
     return ceilings, max(best, Point(value, pan, tilt, width))
 
 

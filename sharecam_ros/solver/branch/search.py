@@ -12,6 +12,7 @@ from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp, rank
+from sharecam_ros.solver.zones import cut_at_zone, forbidden, is_allowed, is_inside, zone_in
 
 __all__ = ["Outcome", "branch_and_bound"]
 
@@ -23,10 +24,12 @@ _MANY_CELLS = 8
 
 
 class Outcome(NamedTuple):
-    """The best frame found, and a bound on all others, which is infinite if time ran out."""
+    """The best frame found, and bounds on the frames that were ruled out and on those that were
+    left when the work ran out. The last is 0 if none were left."""
 
     best: Point
-    bound: float
+    dismissed: float
+    unsearched: float
     visits: int
 
 
@@ -54,18 +57,30 @@ def branch_and_bound(
         if bound.value * goal.share <= best.value:
             dismissed = max(dismissed, bound.value)
             continue
-        visits += (_BOX_VISITS + active.stop - active.start) * (1 if box.narrow == box.wide else 2)
+        users = _BOX_VISITS + len(goal.zones) + active.stop - active.start
+        visits += users * (1 if box.narrow == box.wide else 2)
         if visits > budget:
-            return Outcome(best, math.inf, visits)
+            unsearched = bound.value
+            for node in pending:
+                unsearched = max(unsearched, node.bound.value)
+            return Outcome(best, dismissed, unsearched, visits)
         active = narrow_down(stack, active, box, goal)
-        for half in halves(box, bound.axis, bound.cut, goal.levels):
+        for half in _divide(box, bound, goal):
             node = _Node(half, active, bound)
             node, cut_off, best = _examine(stack.columns, node, goal, ceilings, best)
             dismissed = max(dismissed, cut_off)
             pending.append(node)
         if pending[-2].bound.value > pending[-1].bound.value:
             pending[-2], pending[-1] = pending[-1], pending[-2]
-    return Outcome(best, max(dismissed, best.value), visits)
+    return Outcome(best, dismissed, 0.0, visits)
+
+
+@helper
+def _divide(box: Box, bound: Bound, goal: Goal) -> tuple[Box, Box]:
+    zone = zone_in(goal.zones, box, box.narrow, goal.aspect)
+    if zone >= 0:
+        return cut_at_zone(box, forbidden(goal.zones, zone, box.narrow, goal.aspect))
+    return halves(box, bound.axis, bound.cut, goal.levels)
 
 
 @helper(forceinline=False)
@@ -77,10 +92,15 @@ def _examine(
     if len(ceilings.peaks):
         box, peak, cut_off, _ = shrink(ceilings, box, best.value / goal.share)
         ceiling = min(ceiling, peak)
+    zone = zone_in(goal.zones, box, box.narrow, goal.aspect)
+    if zone >= 0:  # It will be cut at the zone's border, and its parts bounded.
+        inside = is_inside(box, forbidden(goal.zones, zone, box.narrow, goal.aspect))
+        return _Node(box, active, Bound(0.0 if inside else ceiling, PAN, math.inf)), cut_off, best
+    if len(ceilings.peaks):
         across = (box.right - box.left) / ceilings.pan_step
         up = (box.top - box.bottom) / ceilings.tilt_step
         # On so large a box the raster's bound is the better one, and it is free.
-        if peak == 0 or max(across, up) > _MANY_CELLS:
+        if ceiling == 0 or max(across, up) > _MANY_CELLS:
             bound = Bound(ceiling, PAN if across > up else TILT, math.inf)
             return _Node(box, active, bound), cut_off, best
     (value, axis, cut), corner = _bound(columns, active, box, goal, best)
@@ -93,19 +113,35 @@ def _examine(
 def _bound(
     columns: Floats, active: Active, box: Box, goal: Goal, best: Point
 ) -> tuple[Bound, Point]:
-    """A box's bound from its users, and a good frame."""
+    """A box's bound from its users, and a good frame. Its narrowest frames overlap no zone."""
     if box.narrow == box.wide:
-        if goal.iou:
-            return bound_iou(columns, active, box, goal.aspect)
-        return bound_iom(columns, active, box, goal.aspect)
+        return _bound_level(columns, active, box, goal)
     levels = rank(goal.levels, box.wide, 0.0) - rank(goal.levels, box.narrow, 0.0) + 1
-    if len(goal.levels) and (levels <= _FEW_LEVELS or goal.iou):  # Cheaper one level at a time.
-        return Bound(math.inf, WIDTH, math.inf), best
-    bound, width, hope = bound_zoom(columns, active, box, goal.aspect)
+    if len(goal.levels) and (levels <= _FEW_LEVELS or goal.metric.iou):
+        return Bound(math.inf, WIDTH, math.inf), best  # Cheaper one level at a time.
+    if goal.metric.iou:
+        bound, overrated = _bound_level(columns, active, box, goal)
+        _, corner = _bound_level(columns, active, _face(box, box.narrow), goal)
+        if 2 * overrated.value >= bound.value + corner.value:  # Most slack comes from the width.
+            bound = Bound(bound.value, WIDTH, math.sqrt(box.narrow * box.wide))
+        return bound, corner
+    blocked = zone_in(goal.zones, box, box.wide, goal.aspect) >= 0
+    bound, width, hope = bound_zoom(columns, active, box, goal.aspect, blocked)
     if hope <= best.value:
         return bound, best
-    face = Box(box.left, box.right, box.bottom, box.top, width, width)
-    return bound, bound_iom(columns, active, face, goal.aspect)[1]
+    return bound, _bound_level(columns, active, _face(box, width), goal)[1]
+
+
+@helper(forceinline=False)
+def _bound_level(columns: Floats, active: Active, box: Box, goal: Goal) -> tuple[Bound, Point]:
+    if goal.metric.iou:
+        return bound_iou(columns, active, box, goal.aspect, goal.metric.period)
+    return bound_iom(columns, active, box, goal.aspect)
+
+
+@helper
+def _face(box: Box, width: float) -> Box:
+    return Box(box.left, box.right, box.bottom, box.top, width, width)
 
 
 @helper
@@ -115,7 +151,7 @@ def _try_own_frames(columns: Floats, active: Active, root: Box, goal: Goal, best
         pan, tilt, width, _, _ = user(columns, i)
         pan, tilt = clamp(pan, root.left, root.right), clamp(tilt, root.bottom, root.top)
         width = clamp(width, root.narrow, root.wide)
-        _, point = bound_iom(columns, active, Box(pan, pan, tilt, tilt, width, width), goal.aspect)
-        if point.value > best.value * _BETTER:
+        _, point = _bound_level(columns, active, Box(pan, pan, tilt, tilt, width, width), goal)
+        if point.value > best.value * _BETTER and is_allowed(goal.zones, *point[1:], goal.aspect):
             best = point
     return best

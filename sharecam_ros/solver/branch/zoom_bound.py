@@ -20,9 +20,12 @@ _RECIPROCALS = {"nnan", "nsz", "arcp"}  # Divisions by what a loop leaves alone 
 
 @helper(fastmath=ANY_ORDER, forceinline=False)
 def bound_zoom(
-    columns: Floats, active: Active, box: Box, aspect: float
+    columns: Floats, active: Active, box: Box, aspect: float, blocked: bool
 ) -> tuple[Bound, float, float]:
-    """The box's bound, which of its two extreme widths looks better, and a hope for that one."""
+    """The box's bound, which of its two extreme widths looks better, and a hope for that one.
+
+    If a zone has `blocked` some of the widest frames, what they gain counts as slack.
+    """
     widths, heights = (box.narrow, box.wide), (box.narrow / aspect, box.wide / aspect)
     a = b = c = d = e = f = g = h = bulge = x_slack = y_slack = z_slack = 0.0
     for i in span(active.start, active.stop):
@@ -43,10 +46,11 @@ def bound_zoom(
         z_slack += z_excess * (x + x_gain) * (y + y_gain)
     narrow, wide, bulge = max(a, b, c, d), max(e, f, g, h), max(bulge, 0.0)
     value = max(narrow, wide) + max(bulge - abs(wide - narrow), 0.0) ** 2 / (4 * bulge + 1e-300)
-    axis = _loosest_axis(box, aspect, x_slack, y_slack, z_slack + bulge / 4)
+    gain = max(wide - narrow, 0.0) if blocked else 0.0
+    axis = _loosest_axis(box, aspect, x_slack, y_slack, z_slack + bulge / 4 + gain)
     cut = math.sqrt(box.narrow * box.wide) if axis == WIDTH else math.inf
     hope = max(narrow, wide) - (x_slack + y_slack + z_slack) / 2
-    return Bound(value, axis, cut), box.narrow if narrow > wide else box.wide, hope
+    return Bound(value, axis, cut), box.narrow if narrow > wide or blocked else box.wide, hope
 
 
 @helper(fastmath=_RECIPROCALS)

@@ -51,6 +51,7 @@ def refuse_large_pattern(
     side_count = 2 * cuts * n
     steps = 2 * rectangles * n * math.log2(side_count)
     refuse_excess(
+        problem,
         f"{problem.method} with {setting} on {n:,} users and {levels} zoom levels",
         f"{advice}, or use method 'approx'",
         seconds=levels * (_SECONDS_PER_STEP * steps + _SECONDS_PER_SIDE * side_count),

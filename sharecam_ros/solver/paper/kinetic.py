@@ -65,6 +65,7 @@ def search(problem: Problem) -> Answer:
     """The optimum over the zoom levels."""
     n, widths = len(problem.users.pan), problem.camera.widths()
     refuse_excess(
+        problem,
         f"kinetic on {n:,} users and {len(widths)} zoom levels",
         "use method 'exact', which finds the same optimum",
         seconds=_SECONDS_PER_UNIT * len(widths) * n**1.5,

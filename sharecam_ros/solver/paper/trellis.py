@@ -43,6 +43,7 @@ def search(problem: Problem) -> Answer:
     """The optimum over the zoom levels."""
     n, widths = len(problem.users.pan), problem.camera.widths()
     refuse_excess(
+        problem,
         f"trellis on {n:,} users and {len(widths)} zoom levels",
         "use method 'exact', which finds the same optimum",
         seconds=_SECONDS_PER_UNIT * len(widths) * n**1.5 * math.log2(n),

@@ -1,15 +1,19 @@
 """The paper's figure 1: the requests and the chosen frame, over a heat map of satisfaction."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
-from sharecam_ros.solver import Camera, Frame, Result, satisfaction_map
+from sharecam_ros.geometry import nearest_turn
+from sharecam_ros.solver import Camera, Frame, JointResult, satisfaction_map
 
 __all__ = ["draw_solution"]
 
 _MAX_OUTLINES = 300
+_BLUE = "#0050e0"
 _GRID = (320, 200)
 
 
@@ -18,16 +22,19 @@ def draw_solution(
     rectangles: np.ndarray,
     weights: np.ndarray,
     camera: Camera,
-    result: Result,
+    result: JointResult,
     metric: str,
+    zones: np.ndarray,
 ) -> None:
-    """Draw what a frame of the chosen size scores at each centre that the camera can reach."""
-    frame = result.frame
-    size = frame or camera.frame(0.0, 0.0, camera.width[1])
+    """Draw what a frame of the first one's size scores at each centre that the camera can reach."""
+    frames = [frame for frame in result.frames if frame]
+    size = frames[0] if frames else camera.frame(0.0, 0.0, camera.width[1])
     pan_edges = _edges(camera.pan, size.width, _GRID[0])
     tilt_edges = _edges(camera.tilt, size.height, _GRID[1])
     pans, tilts = ((edges[1:] + edges[:-1]) / 2 for edges in (pan_edges, tilt_edges))
-    heat = satisfaction_map(rectangles, pans, tilts, size.width, size.height, weights, metric)
+    heat = satisfaction_map(
+        rectangles, pans, tilts, size.width, size.height, weights, metric, camera.period
+    )
 
     axes = figure.subplots()
     image = axes.imshow(
@@ -36,28 +43,43 @@ def draw_solution(
         origin="lower",
         cmap="YlOrRd",
         vmin=0.0,
-        vmax=max(heat.max(), result.satisfaction) or 1.0,
+        vmax=heat.max() or 1.0,
     )
     figure.colorbar(
-        image, label="satisfaction with a frame of this size, centred here", shrink=0.75, pad=0.02
+        image,
+        label=f"satisfaction with a frame {size.width:.3g} wide, centred here",
+        shrink=0.75,
+        pad=0.02,
     )
-    axes.add_collection(_outlines(rectangles), autolim=False)
-    if frame:
-        axes.add_patch(_frame_outline(frame))
+    label = f"requests ({len(rectangles):,})"
+    if len(rectangles) > _MAX_OUTLINES:
+        label = f"requests (a sample of {_MAX_OUTLINES} from {len(rectangles):,})"
+        rectangles = np.random.default_rng(0).choice(rectangles, _MAX_OUTLINES, replace=False)
+    ink = (0.1, 0.1, 0.1, 0.8 if len(rectangles) <= 50 else 0.25)
+    _outline(axes, rectangles, camera, label=label, edgecolors=ink, linewidths=0.7)
+    _outline(axes, zones, camera, label="keep-out zones", edgecolors="#404040", hatch="//")
+    label = "chosen frames" if len(frames) > 1 else "chosen frame"
+    _outline(
+        axes,
+        np.array(frames),
+        camera,
+        label=label,
+        edgecolors=_BLUE,
+        linestyles="--",
+        linewidths=2.2,
+    )
+    for number, frame in enumerate(result.frames, 1):
+        if frame and len(result.frames) > 1:
+            axes.text(*frame[:2], str(number), color=_BLUE, size=14, ha="center", va="center")
     margin = camera.width[1] / 2
     axes.set(
         xlim=(camera.pan[0] - margin, camera.pan[1] + margin),
         ylim=(camera.tilt[0] - margin / camera.aspect, camera.tilt[1] + margin / camera.aspect),
         xlabel="pan",
         ylabel="tilt",
-        title=(
-            f"Satisfaction {result.satisfaction:,.2f} at pan {frame.pan:.1f}, "
-            f"tilt {frame.tilt:.1f}, width {frame.width:.1f}"
-            if frame
-            else "No request is within the camera's reach"
-        ),
+        title=_title(frames, result.satisfaction),
     )
-    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
 
 
 def _edges(limits: tuple[float, float], size: float, cells: int) -> np.ndarray:
@@ -66,31 +88,23 @@ def _edges(limits: tuple[float, float], size: float, cells: int) -> np.ndarray:
     return np.linspace(limits[0] - padding, limits[1] + padding, cells + 1)
 
 
-def _outlines(rectangles: np.ndarray) -> PolyCollection:
-    count = len(rectangles)
-    label = f"requests ({count:,})"
-    if count > _MAX_OUTLINES:
-        rectangles = np.random.default_rng(0).choice(rectangles, _MAX_OUTLINES, replace=False)
-        label = f"requests (a sample of {_MAX_OUTLINES} from {count:,})"
+def _title(frames: list[Frame], satisfaction: float) -> str:
+    if not frames:
+        return "No request can be served"
+    if len(frames) > 1:
+        return f"Satisfaction {satisfaction:,.2f} with {len(frames)} cameras"
+    pan, tilt, width, _ = frames[0]
+    return f"Satisfaction {satisfaction:,.2f} at pan {pan:.1f}, tilt {tilt:.1f}, width {width:.1f}"
+
+
+def _outline(axes: Axes, rectangles: np.ndarray, camera: Camera, **style: Any) -> None:
+    """Draw rectangles. On a circle, draw them on both sides of the seam."""
+    if len(rectangles) == 0:
+        return
+    if period := camera.period:
+        nearest = rectangles.copy()
+        nearest[:, 0] = nearest_turn(nearest[:, 0], sum(camera.pan) / 2, period)
+        rectangles = np.vstack([nearest + np.array([k * period, 0, 0, 0]) for k in (-1, 0, 1)])
     corners = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
-    return PolyCollection(
-        list(rectangles[:, None, :2] + corners * rectangles[:, None, 2:]),
-        facecolors="none",
-        edgecolors=(0.1, 0.1, 0.1, 0.8 if count <= 50 else 0.25),
-        linewidths=0.7,
-        label=label,
-    )
-
-
-def _frame_outline(frame: Frame) -> Rectangle:
-    return Rectangle(
-        (frame.pan - frame.width / 2, frame.tilt - frame.height / 2),
-        frame.width,
-        frame.height,
-        fill=False,
-        edgecolor="#0050e0",
-        linestyle="--",
-        linewidth=2.2,
-        zorder=3,
-        label="chosen frame",
-    )
+    polygons = list(rectangles[:, None, :2] + corners * rectangles[:, None, 2:])
+    axes.add_collection(PolyCollection(polygons, facecolors="none", **style), autolim=False)

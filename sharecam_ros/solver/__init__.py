@@ -3,12 +3,13 @@
 from sharecam_ros.solver.api import solve, warm_up
 from sharecam_ros.solver.camera import Camera, Frame
 from sharecam_ros.solver.live import LiveSolver
-from sharecam_ros.solver.many import solve_many
+from sharecam_ros.solver.many import MAX_CAMERAS, solve_many
 from sharecam_ros.solver.methods import METHODS, METRICS, check_options
 from sharecam_ros.solver.result import JointResult, Result
 from sharecam_ros.solver.scores import satisfaction, satisfaction_map
 
 __all__ = [
+    "MAX_CAMERAS",
     "METHODS",
     "METRICS",
     "Camera",

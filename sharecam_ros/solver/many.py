@@ -57,6 +57,11 @@ def solve_many(
         raise InputError(f"cameras must be a list of Camera objects, not {cameras!r:.80}")
     if not 1 <= len(cameras) <= MAX_CAMERAS:
         raise InputError(f"there must be 1 to {MAX_CAMERAS} cameras, not {len(cameras)}")
+    if len(cameras) == 1:
+        from sharecam_ros.solver.pipeline import run  # Brings in Numba.
+
+        only = run(table, column, cameras[0], options)
+        return JointResult((only.frame,), only.satisfaction, only.upper_bound, only.cut_short)
     return _Team(table, np.ones(len(table)) if column is None else column, cameras, options).solve()
 
 
@@ -77,7 +82,7 @@ class _Team:
             {cameras.index(camera) for camera in cameras}, key=lambda k: -alone[k].satisfaction
         )
         starts = [(k, alone[k].frame) for k in firsts[:2]]
-        if count > 1 and len(self._weights) <= _SMALL_CROWD:
+        if len(self._weights) <= _SMALL_CROWD:
             own = np.diag(self._weights)
             starts += [(k, self._solve(cameras[k], row).frame) for k in firsts[:2] for row in own]
         frames: Frames = [None] * count

@@ -9,7 +9,15 @@ from sharecam_ros.solver.branch.box import Box
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import helper
 
-__all__ = ["cut_at_zone", "forbidden", "free_span", "is_allowed", "is_inside", "zone_in"]
+__all__ = [
+    "cut_at_zone",
+    "forbidden",
+    "free_span",
+    "is_allowed",
+    "is_hidden",
+    "is_inside",
+    "zone_in",
+]
 
 
 @helper
@@ -34,6 +42,16 @@ def zone_in(zones: Floats, box: Box, width: float, aspect: float) -> int:
 def is_allowed(zones: Floats, pan: float, tilt: float, width: float, aspect: float) -> bool:
     """Whether a frame overlaps no zone."""
     return zone_in(zones, Box(pan, pan, tilt, tilt, width, width), width, aspect) < 0
+
+
+@helper(forceinline=False)
+def is_hidden(zones: Floats, pan: float, tilt: float, width: float, height: float) -> bool:
+    """Whether a request lies within one zone, so that no allowed frame serves it."""
+    for k in range(len(zones)):
+        across = 2 * abs(pan - zones[k, 0]) + width <= zones[k, 2]
+        if across and 2 * abs(tilt - zones[k, 1]) + height <= zones[k, 3]:
+            return True
+    return False
 
 
 @helper

@@ -112,3 +112,18 @@ def test_generate_refuses(options, message):
     if "--bag" in options:
         pytest.importorskip("rosbags")
     assert message in sharecam("generate", *options.split()).error
+
+
+def test_two_cameras_serve_both_groups(votes, tmp_path):
+    run = sharecam("solve", votes, "--cameras", 2, "--json", "--plot", tmp_path / "plot.svg")
+    (result,) = run.objects
+    assert [frame["pan"] for frame in result["frames"]] == pytest.approx([70, -40])
+    assert result["satisfaction"] == pytest.approx(4.5)
+    assert "tilt          -30           10\n" in sharecam("solve", votes, "--cameras", 2).out
+    assert "--cameras must be" in sharecam("solve", votes, "--cameras", 10**12).error
+
+
+def test_a_zone_one_turn_away_hides_the_heavier_vote(votes):
+    options = ["--keep-out", -290, -30, 10, 10, "--period", 360, "--max-seconds", 1, "--json"]
+    assert sharecam("solve", votes, *options).objects[0]["pan"] == pytest.approx(-40)
+    assert "--keep-out zones" in sharecam("solve", votes, "--keep-out", 0, 0, 999, 999).err

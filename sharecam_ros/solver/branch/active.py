@@ -11,6 +11,7 @@ from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import ANY_ORDER, helper
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
+from sharecam_ros.solver.zones import is_hidden
 
 __all__ = ["Active", "Stack", "gather", "narrow_down", "new_stack", "span", "user"]
 
@@ -68,6 +69,9 @@ def gather(crowd: Crowd, box: Box, goal: Goal, stack: Stack) -> Active:
         near = pick(keep[:size], picked)
         for j in range(near):
             _put(columns, count + j, request(crowd, first + picked[j]))
+        for i in range(count, count + near if len(goal.zones) else count):
+            if is_hidden(goal.zones, *user(columns, i)[:4]):
+                columns[4, i] = 0.0
         _, (e, f, g, h) = _mark(stack, count, count + near, box, goal)
         a, b, c, d = a + e, b + f, c + g, d + h
         count = _copy_marked(stack, count, count + near, count)

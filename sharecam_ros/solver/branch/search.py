@@ -21,6 +21,7 @@ _BOX_VISITS = 100  # A box costs as much as this many users in it.
 _OWN_FRAMES = 16
 _FEW_LEVELS = 4
 _MANY_CELLS = 8
+_THIN = 1.0001  # A ratio of widths.
 
 
 class Outcome(NamedTuple):
@@ -54,7 +55,7 @@ def branch_and_bound(
     # pending boxes lie on the stack in the same order, so none is overwritten before its turn.
     while pending:
         box, active, bound = pending.pop()
-        if bound.value * goal.share <= best.value:
+        if bound.value * goal.share <= best.value or _is_vain(box, bound, goal, best):
             dismissed = max(dismissed, bound.value)
             continue
         users = _BOX_VISITS + len(goal.zones) + active.stop - active.start
@@ -73,6 +74,13 @@ def branch_and_bound(
         if pending[-2].bound.value > pending[-1].bound.value:
             pending[-2], pending[-1] = pending[-1], pending[-2]
     return Outcome(best, dismissed, 0.0, visits)
+
+
+@helper
+def _is_vain(box: Box, bound: Bound, goal: Goal, best: Point) -> bool:
+    """If zones hide every request up to its very edge, no cut in width brings a bound down to 0."""
+    thin = bound.axis == WIDTH and box.wide < _THIN * box.narrow and len(goal.levels) == 0
+    return thin and best.value == 0 and len(goal.zones) > 0
 
 
 @helper

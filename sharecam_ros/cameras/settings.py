@@ -50,7 +50,15 @@ class CameraSettings:
         high=3600.0,
         dynamic=True,
     )
-    video: str = setting("auto", "`auto` (ask the camera), `none`, or the URL of a stream.")
+    video: str = setting(
+        "auto", "`auto` (ask the camera), `none`, or a stream's URL, a file or a webcam."
+    )
+    video_delay: float = setting(
+        0.0,
+        "How old a stream's pictures are when they arrive, in seconds. Their stamps allow for it.",
+        low=0.0,
+        high=4.0,
+    )
     image_width: int = setting(
         640, "Width in `camera_info` while no picture is seen, in pixels.", low=1, high=16384
     )

@@ -39,6 +39,8 @@ def plan_poses(pan: Span, tilt: Span, hfov: float, aspect: float) -> list[Pose]:
     poses: list[Pose] = []
     for row, row_tilt in enumerate(_spread(tilt, 2 * half_height * _STEP)):
         pans = _spread(pan, _pan_step(row_tilt, half_width, half_height))
+        if math.isclose(pan[1] - pan[0], math.tau, abs_tol=1e-3):
+            del pans[-1]  # It is the first again.
         poses += [Pose(row_pan, row_tilt, hfov) for row_pan in (pans[::-1] if row % 2 else pans)]
         if len(poses) > MAX_PICTURES:
             raise InputError(

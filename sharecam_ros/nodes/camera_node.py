@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rclpy.node import Node
@@ -17,7 +17,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Limits
 from sharecam_ros.msg import CameraLimits, PtzCommand, PtzState
 from sharecam_ros.nodes.camera.health import CameraHealth
-from sharecam_ros.nodes.camera.pictures import PicturePublisher
+from sharecam_ros.nodes.camera.pictures import CameraPictures
 from sharecam_ros.nodes.common.parameters import Parameters
 from sharecam_ros.nodes.common.runner import spin
 from sharecam_ros.nodes.common.topics import (
@@ -61,8 +61,8 @@ class CameraNode(Node):
         self._state_publisher = publisher(self, PtzState, "ptz_state")
         self._joint_publisher = publisher(self, JointState, "joint_states")
         self._limits_publisher = LatchedPublisher(self, CameraLimits, "head_limits")
-        self._pictures = PicturePublisher(self, backend)
-        self._health = CameraHealth(self, backend.name, self._supervisor)
+        self._pictures = CameraPictures(self, backend)
+        self._health = CameraHealth(self, backend.name, self._state)
         subscription(self, PtzCommand, "ptz_command", self._on_command)
         self.create_service(Trigger, "~/home", self._on_home)
         self.create_service(Trigger, "~/stop", self._on_stop)
@@ -73,6 +73,8 @@ class CameraNode(Node):
     def destroy_node(self) -> None:
         if hasattr(self, "_supervisor"):  # Kilted also destroys a node whose constructor failed.
             self._supervisor.close()
+        if hasattr(self, "_pictures"):
+            self._pictures.close()
         super().destroy_node()
 
     def _create_backend(self) -> Backend:
@@ -132,8 +134,15 @@ class CameraNode(Node):
             response.message = str(error)
         return response
 
+    def _state(self) -> State:
+        """The camera's state, with a warning if it has no video."""
+        state = self._supervisor.state
+        warnings = state.warning, self._pictures.problem if state.ready else ""
+        return replace(state, warning="; ".join(filter(None, warnings)))
+
     def _publish(self) -> None:
-        state, now = self._supervisor.state, self.get_clock().now()
+        state, now = self._state(), self.get_clock().now()
+        self._pictures.update(state)
         header = Header(stamp=now.to_msg(), frame_id=self._names.base)
         if state.limits and state.limits != self._limits:
             self._limits = state.limits

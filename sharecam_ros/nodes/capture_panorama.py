@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.outputs import new_output
-from sharecam_ros.geometry import Pose
+from sharecam_ros.geometry import Limits, Pose, nearest_turn, wrap
 from sharecam_ros.imaging.extent import Span, describe_extent
 from sharecam_ros.imaging.panorama import Panorama, check_name, save_panorama
 from sharecam_ros.imaging.pinhole import focal_length
@@ -22,6 +22,7 @@ from sharecam_ros.nodes.common.runner import ros_context
 __all__ = ["main"]
 
 _DEFAULT_SIDE = 4096  # Every visitor of the page downloads it.
+_SHORT_SHARE = 0.05  # Of a picture's width. Less than this is a head's inaccuracy.
 _EXAMPLES = """\
 The solver, the driver and a video source must be running. Angles are in degrees.
 
@@ -117,8 +118,15 @@ def _parse_arguments(argv: list[str]) -> argparse.Namespace:
 
 def _capture(camera: RemoteCamera, args: argparse.Namespace) -> Panorama:
     print("Waiting for the solver, the driver and the video.", file=sys.stderr)
-    limits = camera.connect()
-    pan = _within("--pan", args.pan, (limits.min_pan, limits.max_pan))
+    limits = Limits.of(camera.connect())
+    if limits.endless and args.pan:
+        low, high = map(math.radians, args.pan)
+        if not 0 <= high - low <= math.tau:
+            raise InputError("--pan must rise by 0° to 360°. To cross the back, write 150 210")
+        middle, half = wrap((low + high) / 2), (high - low) / 2
+        pan = middle - half, middle + half
+    else:
+        pan = _within("--pan", args.pan, (limits.min_pan, limits.max_pan))
     tilt = _within("--tilt", args.tilt, (limits.min_tilt, limits.max_tilt))
     asked = None if args.hfov is None else [args.hfov] * 2
     _, hfov = _within("--hfov", asked, (limits.min_hfov, limits.max_hfov))
@@ -127,6 +135,12 @@ def _capture(camera: RemoteCamera, args: argparse.Namespace) -> Panorama:
     # The first picture tells the video's shape and the field of view that the lens really gives.
     pixels, pose = camera.shoot(Pose(pan[0], tilt[0], hfov))
     height, width = pixels.shape[:2]
+    if max(abs(wrap(pose.pan - pan[0])), abs(pose.tilt - tilt[0])) > _SHORT_SHARE * hfov:
+        # A digital camera's wide view cannot go as far as its narrow one.
+        _, far = camera.shoot(Pose(pan[1], tilt[1], hfov))
+        pan = _span(nearest_turn(pose.pan, pan[0]), nearest_turn(far.pan, pan[1]))
+        tilt = _span(pose.tilt, far.tilt)
+        print(f"At this zoom the head reaches {describe_extent(pan, tilt)}.", file=sys.stderr)
     poses = plan_poses(pan, tilt, pose.hfov, width / height)
     extent = visible_extent(pan, tilt, pose.hfov, width / height)
     pan_rad, tilt_rad = (high - low for low, high in extent)
@@ -145,6 +159,10 @@ def _capture(camera: RemoteCamera, args: argparse.Namespace) -> Panorama:
     if (unseen := 1 - stitcher.coverage()) > 0.005:
         print(f"warning: {unseen:.0%} of the panorama is in no picture, and black", file=sys.stderr)
     return stitcher.panorama()
+
+
+def _span(low: float, high: float) -> Span:
+    return (low, high) if high - low > 1e-3 else (low, low)
 
 
 def _within(option: str, asked_deg: list[float] | None, limits: Span) -> Span:

@@ -7,23 +7,11 @@ from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import Panorama, load_panorama
 from sharecam_ros.imaging.scene import draw_harbour
 from sharecam_ros.imaging.views import Photo
-from support.pictures import difference, direction_colour, painted
+from support.pictures import difference, direction_colour, painted, pixel_angles
 
 
 def pose(*degrees):
     return Pose(*map(math.radians, degrees))
-
-
-def pixel_angles(camera, size):
-    """Where each pixel looks, by the rotations of REP 103: x forward, y left, z up."""
-    (width, height), (pan, tilt, hfov) = size, camera
-    yaw = [[math.cos(pan), math.sin(pan), 0], [-math.sin(pan), math.cos(pan), 0], [0, 0, 1]]
-    pitch = [[math.cos(tilt), 0, -math.sin(tilt)], [0, 1, 0], [math.sin(tilt), 0, math.cos(tilt)]]
-    down, across = np.mgrid[:height, :width] + 0.5
-    forward = np.full(down.shape, width / 2 / math.tan(hfov / 2))
-    rays = np.stack([forward, width / 2 - across, height / 2 - down], axis=-1)
-    x, y, z = np.moveaxis(rays @ (np.array(yaw) @ pitch).T, -1, 0)
-    return -np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
 
 
 @pytest.fixture(scope="module")

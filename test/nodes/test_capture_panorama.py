@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 from PIL import Image
 from sensor_msgs.msg import CompressedImage
+from std_srvs.srv import SetBool
 
 from sharecam_ros.imaging.panorama import load_panorama, save_panorama
 from sharecam_ros.imaging.video import encode_jpeg
 from sharecam_ros.msg import PtzState, UserRectangle, UserRectangleArray
 from support import outside_data, wait_until
-from support.pictures import difference, painted, painted_error
+from support.pictures import difference, painted, painted_error, painted_view
 from support.ros import executable
 
 
@@ -95,7 +96,6 @@ def test_what_stops_a_capture_is_named_and_nothing_is_written(ros, tmp_path):
     for options, cause in (
         (("--pan", -150, 0), "from -100° up to 100°"),
         (("--hfov", 3), "more than 1000 pictures"),
-        (("--pan", 0, 0, "--tilt", 40, 40, "--timeout", 6), "does not go to pan 0.0°, tilt 40.0°"),
     ):
         process = capture(ros, folder / "a.jpg", *options)
         assert process.wait(120) == 2 and cause in process.output, process.output
@@ -103,7 +103,48 @@ def test_what_stops_a_capture_is_named_and_nothing_is_written(ros, tmp_path):
     process = capture(ros, folder / "a.jpg", "--pan", 0, 90, "--tilt", 0, 0)
     process.wait_for("1/4", 60)
     assert process.stop() == 130 and "Traceback" not in process.output
+
+    assert ros.call(SetBool, "vcc4_driver/power", SetBool.Request(data=False)).success
+    process = capture(ros, folder / "a.jpg", "--timeout", 3)
+    assert process.wait(120) == 2 and "not ready" in process.output, process.output
     assert not list(folder.iterdir())
+
+
+def test_a_head_that_does_not_move_is_named(ros, tmp_path):
+    ros.start("camera_node", url="digital:", video="builtin", image_width=64, image_height=36)
+    ros.start("solver_node").wait_for("Ready", 300)
+    options = "--pan", 90, 90, "--tilt", 0, 0, "--timeout", 6
+    process = capture(ros, tmp_path / "a.jpg", *options, remap=["ptz_override:=unheard"])
+    assert process.wait(120) == 2 and "does not go to pan 90.0°" in process.output, process.output
+
+
+def test_an_endless_head_gives_a_panorama_that_goes_all_round(ros, tmp_path):
+    save_panorama(painted(), scene := tmp_path / "scene.png")
+    simulator = ros.start("simulator_node", kind="vapix", panorama=scene, image_width=320)
+    simulator.wait_for("simulating", 60)
+    ros.start("camera_node", url=simulator.output.split()[-1])
+    ros.start("solver_node").wait_for("Ready", 300)
+    for name, options in ("all.png", ()), ("back.png", ("--pan", 160, 200)):
+        process = capture(ros, tmp_path / name, "--tilt", -20, -20, *options)
+        assert process.wait(120) == 0 and "warning" not in process.output, process.output
+        panorama = load_panorama(tmp_path / name)
+        assert painted_error(panorama).mean() < 4
+        assert panorama.wraps != bool(options)
+    assert abs(sum(panorama.pan) / 2) == pytest.approx(math.pi)
+
+
+def test_a_digital_camera_is_captured_as_far_as_its_source_reaches(ros, tmp_path):
+    source = painted_view((0, 0, 1.5), (640, 360)).round().astype(np.uint8)
+    Image.fromarray(source).save(video := tmp_path / "source.png")
+    size = {"image_width": 320, "image_height": 180}
+    ros.start("camera_node", url="digital:", video=video, source_hfov=1.5, **size)
+    ros.start("solver_node").wait_for("Ready", 300)
+    for options in (), ("--hfov", 50):
+        process = capture(ros, tmp_path / "a.png", "--force", "--settle", 0, *options)
+        assert process.wait(120) == 0 and "warning" not in process.output, process.output
+        panorama = load_panorama(tmp_path / "a.png")
+        assert painted_error(panorama).mean() < 2
+        assert 0.6 < panorama.pan[1] < 0.75
 
 
 def test_every_missing_node_is_named(ros, tmp_path):

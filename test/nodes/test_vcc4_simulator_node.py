@@ -2,7 +2,6 @@ import io
 import os
 import signal
 
-import numpy as np
 import PIL.Image
 import pytest
 from sensor_msgs.msg import CompressedImage, Image
@@ -13,10 +12,7 @@ from sharecam_ros.imaging.views import Photo
 from sharecam_ros.msg import PtzCommand, PtzState
 from support import wait_until
 from support.pictures import difference, painted
-
-
-def pixels(image):
-    return np.frombuffer(image.data, np.uint8).reshape(image.height, image.width, 3)
+from support.video import pixels_of
 
 
 def test_the_video_follows_the_head_and_stops_with_the_power(ros, tmp_path):
@@ -35,7 +31,7 @@ def test_the_video_follows_the_head_and_stops_with_the_power(ros, tmp_path):
 
     for target in Pose(0.5, 0.3, 0.7), Pose(0.2, -0.2, 0.5):
         commands.publish(PtzCommand(**target._asdict()))
-        wait_until(lambda target=target: raw and shows(raw[-1], pixels, target, 1))
+        wait_until(lambda target=target: raw and shows(raw[-1], pixels_of, target, 1))
     assert (raw[-1].encoding, raw[-1].step) == ("rgb8", 480)
     assert raw[-1].header.frame_id == "roof_sharecam_optical_frame"
 
@@ -53,7 +49,7 @@ def test_the_video_follows_the_head_and_stops_with_the_power(ros, tmp_path):
     wait_until(lambda: len(states) > reports + 5)
     assert len(raw) == frames
     assert ros.set_parameters("vcc4_simulator", fault="").successful
-    wait_until(lambda: len(raw) > frames and shows(raw[-1], pixels, target, 1))
+    wait_until(lambda: len(raw) > frames and shows(raw[-1], pixels_of, target, 1))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -1,10 +1,11 @@
 """A camera's state in the diagnostics and in the log."""
 
 import time
+from collections.abc import Callable
 
 from rclpy.node import Node
 
-from sharecam_ros.cameras import Phase, State, Supervisor
+from sharecam_ros.cameras import Phase, State
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.nodes.common.diagnostics import ERROR, OK, WARN, Diagnostics, Status
 
@@ -18,8 +19,8 @@ _LEVELS = {Phase.READY: OK, Phase.OFF: WARN, Phase.STARTING: WARN}  # The rest a
 class CameraHealth:
     """Logs each message once in an outage, however long the supervisor tries to end it."""
 
-    def __init__(self, node: Node, name: str, supervisor: Supervisor) -> None:
-        self._logger, self._supervisor = node.get_logger(), supervisor
+    def __init__(self, node: Node, name: str, state: Callable[[], State]) -> None:
+        self._logger, self._state = node.get_logger(), state
         self._diagnostics = Diagnostics(node, name, self._report)
         self._ignored_commands = 0
         self._logged_messages: set[str] = set()
@@ -53,7 +54,7 @@ class CameraHealth:
             self._logged_warning = state.warning
 
     def _report(self) -> Status:
-        state = self._supervisor.state
+        state = self._state()
         values = {
             "phase": state.phase.value,
             **state.details,

@@ -12,7 +12,7 @@ from rclpy.subscription import Subscription
 from rclpy.time import Time
 from sensor_msgs.msg import CompressedImage, Image
 
-from sharecam_ros.imaging.video import TopicPicture, compression_flaw, decode_raw
+from sharecam_ros.imaging.video import TopicPicture, compression_flaw, raw_pixels
 from sharecam_ros.nodes.common.topics import steady_timer
 
 __all__ = ["PictureSubscriber"]
@@ -27,8 +27,10 @@ class PictureSubscriber:
     grey although the camera has colour. `problem` says when such a flawed one is all there is.
     """
 
-    def __init__(self, node: Node, topic: str, callback: Callable[[TopicPicture], None]) -> None:
-        self.problem = ""
+    def __init__(
+        self, node: Node, topic: str, callback: Callable[[TopicPicture], None], depth: int = 1
+    ) -> None:
+        self.problem, self._depth = "", depth
         self._node, self._topic, self._callback = node, topic, callback
         self._good_compressed_at = self._raw_at = -math.inf
         self._flawed_since: float | None = None
@@ -51,7 +53,7 @@ class PictureSubscriber:
             self._node.destroy_subscription(self._open.pop(key))
         for key in wanted.keys() - self._open.keys():
             kind, name, callback = wanted[key]
-            qos = QoSProfile(depth=1, reliability=key[1])
+            qos = QoSProfile(depth=self._depth, reliability=key[1])
             self._open[key] = self._node.create_subscription(kind, name, callback, qos)
 
     def _reliability(self, topic: str) -> ReliabilityPolicy:
@@ -78,7 +80,8 @@ class PictureSubscriber:
         if self._raw_at - self._good_compressed_at > _SILENCE_SEC:
             self.problem = ""
             layout = image.width, image.height, image.step, image.encoding, bool(image.is_bigendian)
-            self._callback(TopicPicture(partial(decode_raw, image.data, *layout), *_origin(image)))
+            pixels = partial(raw_pixels, image.data, *layout)
+            self._callback(TopicPicture(pixels, *_origin(image), layout[:2]))
 
 
 def _origin(image: Image | CompressedImage) -> tuple[int, str]:

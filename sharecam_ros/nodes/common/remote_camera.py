@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from rclpy.qos import qos_profile_sensor_data
 from rclpy.time import Time
-from sensor_msgs.msg import CameraInfo, CompressedImage, Image
+from sensor_msgs.msg import CameraInfo
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.geometry import Pose
-from sharecam_ros.imaging.video import decode_compressed, decode_raw
+from sharecam_ros.geometry import Limits, Pose, wrap
+from sharecam_ros.imaging.video import TopicPicture
 from sharecam_ros.msg import CameraLimits, PtzCommand, PtzState
+from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber
 from sharecam_ros.nodes.common.runner import stop_requested
 from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscription
 
@@ -24,9 +25,9 @@ __all__ = ["RemoteCamera"]
 
 T = TypeVar("T")
 _RESEND_SEC = 0.1  # Well within the solver's override_timeout.
-_PREFER_COMPRESSED_SEC = 2.0
 _LONGEST_MOVE_SEC = 400.0  # End to end at the slowest speed.
-_ARRIVED_RAD = math.radians(0.2)
+_ARRIVED_SHARE, _STILL_SHARE = 0.005, 0.002  # Of the picture's width.
+_STAYS_SEC = 2.0  # A head that rests beside its target for this long will not come nearer.
 _ARRIVED_ZOOM = 0.1  # The lens's table may end a little short of the solver's range.
 _SAME_CLOCK_SEC = 5.0
 _WIDEST_ASPECT = 4.0
@@ -43,13 +44,14 @@ class RemoteCamera(Node):
         self._timeout_sec, self._settle_sec = timeout_sec, settle_sec
         self._limits: CameraLimits | None = None
         self._state: PtzState | None = None
-        self._image: CompressedImage | Image | None = None
+        self._image: TopicPicture | None = None
         self._aspect: float | None = None
         self._target: Pose | None = None
         self._override = publisher(self, PtzCommand, "ptz_override")
         subscription(self, CameraLimits, "camera_limits", self._on_limits)
         subscription(self, PtzState, "ptz_state", self._on_state, 1)
         subscription(self, CameraInfo, "camera_info", self._on_info, qos_profile_sensor_data)
+        PictureSubscriber(self, "image_raw", self._on_image)
         steady_timer(self, _RESEND_SEC, self._send_target)
         self._spinner = SingleThreadedExecutor()
         self._spinner.add_node(self)
@@ -60,9 +62,6 @@ class RemoteCamera(Node):
 
     def connect(self) -> CameraLimits:
         """Wait for the solver, the driver and the video, and return the camera's limits."""
-        self._watch(CompressedImage, "image_raw/compressed")
-        if not self._wait(lambda: self._image, _PREFER_COMPRESSED_SEC):
-            self._watch(Image, "image_raw")
         if limits := self._wait(
             lambda: None if self._missing() else self._limits, self._timeout_sec
         ):
@@ -70,7 +69,12 @@ class RemoteCamera(Node):
         raise InputError("; ".join(self._missing()))
 
     def shoot(self, target: Pose) -> tuple[NDArray[np.uint8], Pose]:
-        """Aim the head, and return a picture of square pixels taken at rest there, and its pose."""
+        """Aim the head, and return a picture of square pixels taken at rest, and its true pose.
+
+        That pose may fall short of the target, by up to half the picture's width.
+        """
+        if self._limits and Limits.of(self._limits).endless:
+            target = target._replace(pan=wrap(target.pan))
         self._target = target
         self._send_target()
         give_up = time.monotonic() + _LONGEST_MOVE_SEC
@@ -80,20 +84,9 @@ class RemoteCamera(Node):
             self._next_image(before)  # This one may have been on its way already.
             image = self._next_image(before)
             after = self._next_state()
-            if _pose(after) == _pose(before) and _rests_at(after, target):
-                return _decode(image, self._aspect), _pose(after)
+            if _rests_near(after, _pose(before), _STILL_SHARE):
+                return _square_pixels(image, self._aspect), _pose(after)
         raise InputError("the head never keeps still: is someone else publishing ptz_override?")
-
-    def _watch(self, message_type: type, topic: str) -> None:
-        # Best effort hears any publisher, but may lose every frame that is larger than a buffer.
-        offers = self.get_publishers_info_by_topic(self.resolve_topic_name(topic))
-        reliable = {offer.qos_profile.reliability for offer in offers} == {
-            ReliabilityPolicy.RELIABLE
-        }
-        policy = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
-        subscription(
-            self, message_type, topic, self._on_image, QoSProfile(depth=1, reliability=policy)
-        )
 
     def _missing(self) -> list[str]:
         name, missing = self.resolve_topic_name, []
@@ -108,11 +101,14 @@ class RemoteCamera(Node):
         return missing
 
     def _arrive(self, target: Pose, give_up: float) -> PtzState:
+        """Wait until the head rests at the target, or stays as near to it as it can come."""
         last_motion = time.monotonic()
-        while not _rests_at(state := self._next_state(), target):
+        while not _rests_near(state := self._next_state(), target, _ARRIVED_SHARE):
             now = time.monotonic()
             if state.moving and state.ready:
                 last_motion = now
+            if now - last_motion > _STAYS_SEC and _rests_near(state, target, 0.5):
+                break
             if now - last_motion > self._timeout_sec or now > give_up:
                 raise InputError(
                     "; ".join(self._missing())
@@ -130,9 +126,10 @@ class RemoteCamera(Node):
             f"{self.resolve_topic_name('ptz_state')} has stopped: is the driver running?"
         )
 
-    def _next_image(self, rest: PtzState) -> CompressedImage | Image:
-        def taken_at_rest() -> CompressedImage | Image | None:
-            early_sec = _stamp_sec(rest) - _stamp_sec(self._image or rest)
+    def _next_image(self, rest: PtzState) -> TopicPicture:
+        def taken_at_rest() -> TopicPicture | None:
+            rest_ns = Time.from_msg(rest.header.stamp).nanoseconds
+            early_sec = (rest_ns - self._image.stamp_ns) / 1e9 if self._image else 0.0
             # A stamp of another clock tells nothing.
             return None if 0 < early_sec < _SAME_CLOCK_SEC else self._image
 
@@ -169,7 +166,7 @@ class RemoteCamera(Node):
         if 0 < down / _WIDEST_ASPECT < across < down * _WIDEST_ASPECT:
             self._aspect = across / down
 
-    def _on_image(self, image: CompressedImage | Image) -> None:
+    def _on_image(self, image: TopicPicture) -> None:
         self._image = image
 
 
@@ -177,28 +174,23 @@ def _pose(state: PtzState) -> Pose:
     return Pose(state.pan, state.tilt, state.hfov)
 
 
-def _rests_at(state: PtzState, target: Pose) -> bool:
+def _rests_near(state: PtzState, target: Pose, share: float) -> bool:
+    """Whether the head is at rest, within this share of the picture's width from the target."""
+    gap_rad = max(abs(wrap(state.pan - target.pan)), abs(state.tilt - target.tilt))
     return (
         state.ready
         and not state.moving
-        and max(abs(state.pan - target.pan), abs(state.tilt - target.tilt)) <= _ARRIVED_RAD
+        and gap_rad <= share * target.hfov
         and abs(state.hfov - target.hfov) <= _ARRIVED_ZOOM * target.hfov
     )
 
 
-def _stamp_sec(message: PtzState | CompressedImage | Image) -> float:
-    return Time.from_msg(message.header.stamp).nanoseconds / 1e9
-
-
-def _decode(image: CompressedImage | Image, aspect: float | None) -> NDArray[np.uint8]:
+def _square_pixels(picture: TopicPicture, aspect: float | None) -> NDArray[np.uint8]:
     """`aspect` is the shape of the view, which a card may give as 720 × 480 although it is 4:3."""
-    if isinstance(image, CompressedImage):
-        picture = decode_compressed(image.data)
-    else:
-        picture = decode_raw(image.data, image.width, image.height, image.step, image.encoding)
-    if aspect:
-        picture = picture.resize((picture.width, max(1, round(picture.width / aspect))))
-    return np.asarray(picture.convert("RGB"))
+    width, height = picture.size
+    return np.asarray(
+        picture.rgb.resize((width, max(1, round(width / aspect)) if aspect else height))
+    )
 
 
 def _describe(pose: Pose) -> str:

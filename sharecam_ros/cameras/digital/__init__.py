@@ -1,0 +1,5 @@
+"""A camera with no motors, whose views are cut from a wide picture."""
+
+from sharecam_ros.cameras.digital.source import backdrop
+
+__all__ = ["backdrop"]

@@ -1,0 +1,1 @@
+"""Reads video: a camera's stream, a file or a webcam."""

@@ -1,0 +1,1 @@
+"""Back ends that reach their camera through ROS."""

@@ -10,10 +10,9 @@ from sharecam_ros.cameras.contract import Backend, Capabilities, Position
 from sharecam_ros.cameras.errors import Busy, LostAnswer, Silence, Starting, unreachable
 from sharecam_ros.geometry import Limits, Pose
 
-__all__ = ["Report", "probe"]
+__all__ = ["Report", "patiently", "probe"]
 
 _T = TypeVar("_T")
-_PATIENCE_SEC = 5.0
 
 
 class Report(NamedTuple):
@@ -32,7 +31,7 @@ def probe(backend: Backend) -> Report:
     backend.power_on = None
     try:
         with contextlib.closing(backend):
-            camera, position = _patiently(backend.connect), _patiently(backend.read)
+            camera, position = patiently(backend.connect), patiently(backend.read)
     except OSError as error:
         raise unreachable(backend.name, error) from None
     report = Report(camera, position, missing_ranges(camera, backend.settings), backend.warning)
@@ -42,8 +41,9 @@ def probe(backend: Backend) -> Report:
     return report._replace(limits=calibration.limits, pose=calibration.pose(position))
 
 
-def _patiently(ask: Callable[[], _T | None]) -> _T:
-    deadline_sec = time.monotonic() + _PATIENCE_SEC
+def patiently(ask: Callable[[], _T | None], patience_sec: float = 5.0) -> _T:
+    """Call a back end's `connect` or `read` until a passing failure is over."""
+    deadline_sec = time.monotonic() + patience_sec
     error: Exception = Silence("the camera does not give its position")
     while time.monotonic() < deadline_sec:
         try:

@@ -22,7 +22,6 @@ __all__ = ["MOVES", "Motion"]
 MOVES = "absolute", "continuous", "relative"
 
 _IGNORED_SEC = 4.0  # Some cameras give the new position only once they are there.
-_PULSE_SEC = 0.1  # The longest pulse, for a speed just below the slowest.
 _RENEW_SEC = 0.4  # A continuous move is sent again well before its timeout.
 _STEP = 0.05  # The relative move that stands for full speed, as a share of the largest.
 _UNSUPPORTED = re.compile(r"not ?(supported|implemented)", re.IGNORECASE)
@@ -177,12 +176,9 @@ class Motion:
             self._run_in_pulses(parts, [s * (i in ours) for i, s in enumerate(speeds)])
 
     def _run_in_pulses(self, parts: Sequence[Part], speeds: list[float]) -> None:
-        """An axis that should run below its slowest speed runs at that speed for a shorter time."""
-        velocity, ends = list(speeds), []
-        for i, servo in enumerate(self._servos):
-            if 0 < abs(speeds[i]) < servo.slowest:
-                velocity[i] = math.copysign(servo.slowest, speeds[i])
-                ends.append((_PULSE_SEC * abs(speeds[i]) / servo.slowest, i))
+        pulses = [servo.pulse(speed) for servo, speed in zip(self._servos, speeds, strict=True)]
+        velocity = [speed for speed, _ in pulses]
+        ends = [(end_sec, i) for i, (_, end_sec) in enumerate(pulses) if end_sec < math.inf]
         start_sec = time.monotonic()
         self._pause(0)
         if velocity != self._velocity or (

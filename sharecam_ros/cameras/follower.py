@@ -127,7 +127,8 @@ class Follower:
     def _warning(self) -> str:
         if self._tracker.gave_up:
             part = "pan-tilt" if any(self._tracker.misses()[:2]) else "zoom"
-            return self._refusal or f"the {part} drive does not reach its target"
+            miss = self._refusal or f"the {part} drive does not reach its target"
+            return "; ".join(filter(None, (miss, self._backend.warning)))
         if self._tracker.unheard:
             return "commands get lost: check the cable"
         return self._clamping or self._backend.warning

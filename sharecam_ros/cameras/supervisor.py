@@ -25,6 +25,7 @@ __all__ = ["Supervisor"]
 _Self = TypeVar("_Self", bound="Supervisor")
 
 _LONGEST_LOGIN_WAIT_SEC = 900.0
+_LOGIN_PROVEN_SEC = 60.0  # Some cameras let anyone read, and check the login only for a move.
 _HUNG_SEC = 0.2  # A stop that has waited this long for a call goes out from a second thread.
 
 
@@ -163,9 +164,10 @@ class Supervisor:
         self._backend.power_on = setpoint.power_on
         follower = Follower(self._backend, self._counts)
         self._counts["start-ups"] += 1
-        self._refused_logins = 0
-        pose = None
+        pose, connected_sec = None, time.monotonic()
         while (setpoint := self._take_setpoint()).power_on:
+            if time.monotonic() - connected_sec > _LOGIN_PROVEN_SEC:
+                self._refused_logins = 0
             if setpoint.pose is not pose:
                 follower.aim(pose := setpoint.pose)
             if self._send_stop(setpoint):

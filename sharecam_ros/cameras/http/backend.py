@@ -1,6 +1,7 @@
 """What the back ends of ONVIF and VAPIX share."""
 
 from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sharecam_ros.cameras.address import Login
@@ -10,7 +11,7 @@ from sharecam_ros.cameras.http.client import BadReply, HttpClient
 from sharecam_ros.cameras.settings import CameraSettings
 from sharecam_ros.settings import setting
 
-__all__ = ["HttpBackend", "HttpSettings", "number"]
+__all__ = ["HttpBackend", "HttpSettings", "aspect_ratio", "number"]
 
 _BAD_READINGS_IN_A_ROW = 3
 
@@ -47,6 +48,14 @@ def number(text: object) -> float | None:
     except ValueError:
         return None
     return round(value, 9) if abs(value) < 1e9 else None
+
+
+def aspect_ratio(sizes: Iterable[Sequence[object]]) -> float:
+    """The shape of the first of these widths and heights that could be a picture's, or 16:9."""
+    for width, height in (map(number, size) for size in sizes):
+        if width and height and 0.25 <= width / height <= 4:
+            return width / height
+    return 16 / 9
 
 
 class HttpBackend(Backend):

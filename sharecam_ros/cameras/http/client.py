@@ -299,7 +299,10 @@ class HttpClient:
 
 def _read_all(response: HTTPResponse) -> bytes:
     """Read in pieces, since `read()` would allocate whatever length the reply claims."""
-    body = b"".join(iter(lambda: response.read(1 << 16), b""))
+    try:
+        body = b"".join(iter(lambda: response.read(1 << 16), b""))
+    except ValueError:
+        raise HTTPException("a chunk has a negative length") from None
     if response.length:
         raise HTTPException("it is cut short")
     return body

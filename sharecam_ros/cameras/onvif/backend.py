@@ -90,8 +90,13 @@ class OnvifBackend(HttpBackend):
             "clock error": f"{session.clock_error_sec:+.0f} s",
             "field of view": "from the camera" if lens_known else "not given by the camera",
         }
+        about, video_url = None, ""
+        with contextlib.suppress(BadReply, LoginRefused):  # It can be steered without these.
+            video_url = find_video(session, profile, own_address)
+            about = session.first(("tds:GetDeviceInformation", ""))
+        model = " ".join(text_at(about, f".//{name}") for name in ("Manufacturer", "Model"))
         return Capabilities(
-            self._model(),
+            self.http.shown(model) or "ONVIF camera",
             head.axes[0],
             head.axes[1],
             lens.axes[0] if self._zooms else Axis(self._position.zoom, self._position.zoom),
@@ -99,7 +104,7 @@ class OnvifBackend(HttpBackend):
             head.angles[1],
             table,
             profile.aspect_ratio,
-            find_video(session, profile, own_address),
+            video_url,
             self._details,
         )
 
@@ -152,10 +157,3 @@ class OnvifBackend(HttpBackend):
                 nodes = sorted(body.iter("PTZNode"), key=lambda found: found.get("token") != node)
                 return nodes[0] if nodes else body
         return Element("Body")
-
-    def _model(self) -> str:
-        body = None
-        with contextlib.suppress(LoginRefused):  # An account that may steer need not see this.
-            body = self._session.first(("tds:GetDeviceInformation", ""))
-        names = [text_at(body, f".//{name}") for name in ("Manufacturer", "Model")]
-        return self.http.shown(" ".join(names)) or "ONVIF camera"

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
 from sharecam_ros.cameras.errors import CameraError
-from sharecam_ros.cameras.http.backend import number
+from sharecam_ros.cameras.http.backend import aspect_ratio
 from sharecam_ros.cameras.onvif.session import Session
 from sharecam_ros.cameras.onvif.soap import NAMESPACES, text_at
 
@@ -106,7 +106,4 @@ def _aspect_ratio(profile: Element) -> float:
     """The source's shape comes first, since a small stream is often squeezed to 4:3."""
     sizes = [(bounds.get("width"), bounds.get("height")) for bounds in profile.iter("Bounds")]
     sizes += [(text_at(r, "Width"), text_at(r, "Height")) for r in profile.iter("Resolution")]
-    for width, height in (map(number, size) for size in sizes):
-        if width and height and 0.25 <= width / height <= 4:
-            return width / height
-    return 16 / 9
+    return aspect_ratio(sizes)

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
 from sharecam_ros.cameras.contract import Position
-from sharecam_ros.cameras.errors import TargetRefused
+from sharecam_ros.cameras.errors import CameraError, TargetRefused
 from sharecam_ros.cameras.http.backend import HttpSettings
 from sharecam_ros.cameras.onvif.servo import Servo
 from sharecam_ros.cameras.onvif.session import Session, SoapFault
@@ -54,7 +54,9 @@ class Motion:
             Servo(axis.tolerance / travel, None if index else _period(pan_range))
             for index, (axis, travel) in enumerate(zip(self._axes, self._travels, strict=True))
         ]
-        self._ways = [move for move in moves if parts[0].space_for(move)] or list(moves)
+        self._ways = [move for move in moves if parts[0].space_for(move)]
+        if not self._ways:
+            raise CameraError(f"the camera has no {moves[0]} moves: set moves to auto")
         self._way = 0
         shortest = re.findall(r"(\d{1,4})[.\d]{0,9}([MS])", text_at(options, ".//PTZTimeout/Min"))
         self._timeout_sec = max(1, sum(int(n) * (60 if unit == "M" else 1) for n, unit in shortest))
@@ -93,6 +95,8 @@ class Motion:
         if self._trial and self._differ(self._trial[1], position):
             self._trial, self._proven, self.warning = None, True, ""
         if not (goal := self._goal):
+            if self.running:
+                self.stop()
             return
         if self._trial and not self.warning and time.monotonic() - self._trial[0] > _IGNORED_SEC:
             if not self._next_way():

@@ -62,11 +62,11 @@ class Session:
             # Each further try needs a cause, since cameras count wrong logins.
             if self.read_clock(urgent):
                 reply = self._post(name, arguments, urgent)
-            if (
-                _refuses(reply) and not self._sends_token()
-            ):  # HTTP's login passed, but is too little.
-                self._both_logins = True
-                reply = self._post(name, arguments, urgent)
+            if _refuses(reply) and "WWW-Authenticate" not in reply.headers:
+                # Without a token the camera may ask for HTTP's login. With that, it may want both.
+                token = not self._sends_token()
+                reply = self._post(name, arguments, urgent, token)
+                self._both_logins = token and not _refuses(reply)
         if _refuses(reply):
             raise self.http.refusal(". Some cameras keep separate accounts for ONVIF")
         return self._body_of(reply, name)
@@ -85,7 +85,7 @@ class Session:
 
     def read_clock(self, urgent: bool = False) -> bool:
         """Take the camera's time for the tokens to come. Return whether it has jumped."""
-        reply = self._post(_CLOCK, "", urgent, anonymous=True)
+        reply = self._post(_CLOCK, "", urgent, token=False)
         camera_sec = None
         with contextlib.suppress(ValueError, TypeError, OverflowError):
             # A camera that wants a login even for the time may still give it in this header.
@@ -104,11 +104,13 @@ class Session:
         """The standard asks a client not to use both logins at once."""
         return bool(self.http.login.username) and (self._both_logins or not self.http.challenge)
 
-    def _post(self, name: str, arguments: str, urgent: bool, anonymous: bool = False) -> HttpReply:
+    def _post(
+        self, name: str, arguments: str, urgent: bool, token: bool | None = None
+    ) -> HttpReply:
         prefix, _, operation = name.partition(":")
 
         def body() -> bytes:
-            header = self._token() if self._sends_token() and not anonymous else ""
+            header = self._token() if (self._sends_token() if token is None else token) else ""
             return envelope(f"<{name}>{arguments}</{name}>", header).encode(errors="replace")
 
         return self.http.request(
@@ -117,7 +119,7 @@ class Session:
             f'application/soap+xml; charset=utf-8; action="{NAMESPACES[prefix]}/{operation}"',
             check=self._give_way if operation.startswith("Get") and not urgent else None,
             urgent=urgent,
-            anonymous=anonymous,
+            anonymous=name == _CLOCK,
         )
 
     def _token(self) -> str:

@@ -49,21 +49,26 @@ def parse(text: str) -> Element | None:
     start = re.search(r"<(?:[\w.-]{1,99}:)?Envelope\b", text)
     if not start:
         return None
+    text = _FORBIDDEN.sub("", text[start.start() :])
+    found = _build(text)
+    return _build(_BARE_AMPERSAND.sub("&amp;", text)) if found is None else found
+
+
+def text_at(element: Element | None, path: str) -> str:
+    """The text at a path below an element, or "" if either is missing."""
+    return "" if element is None else element.findtext(path, "").strip()
+
+
+def _build(text: str) -> Element | None:
     builder, parser, ended = TreeBuilder(), expat.ParserCreate("utf-8"), []
     parser.StartElementHandler = lambda name, attributes: builder.start(
         _local(name), {_local(key): value for key, value in attributes.items()}
     )
     parser.EndElementHandler = lambda name: ended.append(builder.end(_local(name)))
     parser.CharacterDataHandler = builder.data
-    text = _BARE_AMPERSAND.sub("&amp;", _FORBIDDEN.sub("", text[start.start() :]))
-    with contextlib.suppress(expat.ExpatError):
+    with contextlib.suppress(expat.ExpatError):  # What follows the envelope does not matter.
         parser.Parse(text, True)
     return ended[-1] if ended and ended[-1].tag == "Envelope" else None
-
-
-def text_at(element: Element | None, path: str) -> str:
-    """The text at a path below an element, or "" if either is missing."""
-    return "" if element is None else element.findtext(path, "").strip()
 
 
 def _local(name: str) -> str:

@@ -125,7 +125,10 @@ class Part:
         """Pan and tilt at the ends of the scale, in radians, if the camera says."""
         if not self._degrees:
             return None, None
-        return [(math.radians(low), math.radians(high)) for low, high in self._degrees.ranges]
+        pan, tilt = self._degrees.ranges
+        if max(map(abs, (*pan, *tilt))) > 720 or tilt[0] >= 90 or tilt[1] <= -90:
+            return None, None  # Whatever these are, they are not the standard's degrees.
+        return [(math.radians(low), math.radians(high)) for low, high in (pan, tilt)]
 
     def reading(self, status: Element) -> list[float] | None:
         """The coordinates in a reply to GetStatus."""
@@ -147,7 +150,7 @@ class Part:
         wide_rad, known = GUESSED_LENS.hfov_at(0.0), False
         if hfov_deg and zoom and 0.01 < hfov_deg < 170 and true is self.scale:
             half_width = math.tan(math.radians(hfov_deg) / 2) * clamp(zoom[0], low, high) / low
-            wide_rad, known = 2 * math.atan(half_width), True
+            wide_rad, known = round(2 * math.atan(half_width), 4), True
         return ZoomTable.of_lens(wide_rad, {1.0: high / low}), known
 
     def _generic_or_first(self, use: str) -> Space | None:

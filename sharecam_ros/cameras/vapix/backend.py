@@ -9,7 +9,7 @@ import numpy as np
 
 from sharecam_ros.cameras.contract import Axis, Capabilities, Position
 from sharecam_ros.cameras.errors import CameraError, Starting, TargetRefused
-from sharecam_ros.cameras.http.backend import HttpBackend, HttpSettings, number
+from sharecam_ros.cameras.http.backend import HttpBackend, HttpSettings, aspect_ratio, number
 from sharecam_ros.cameras.http.client import BadReply
 from sharecam_ros.cameras.optics import GUESSED_LENS, ZoomTable
 from sharecam_ros.exceptions import InputError
@@ -63,12 +63,14 @@ class VapixBackend(HttpBackend):
             for name, (pattern, advice) in _RIVALS.items()
             if re.fullmatch(pattern, various.get(name, ""))
         ]
-        if not (_ends(limits, "Pan") and _ends(limits, "Tilt")):
+        pan, tilt = _ends(limits, "Pan", 360), _ends(limits, "Tilt", 180)
+        if not (pan and tilt):
             self._advice.append("the camera gives no limits, so it is taken to reach everywhere")
-        pan = _ends(limits, "Pan") or (-180.0, 180.0)
+        pan = pan or (-180.0, 180.0)
         pan = pan[0], pan[1] + 360 * (pan[1] < pan[0])  # Limits that enclose the back.
-        low, high = sorted(_ends(limits, "Tilt") or (-90.0, 90.0))
-        tilt = max(low, -90.0), min(high, 90.0)  # Past the pole the picture is upside down.
+        # Past the pole the picture is upside down.
+        low, high = sorted(clamp(end, -90.0, 90.0) for end in tilt or (-90.0, 90.0))
+        tilt = low, high
         self._pan_middle = sum(pan) / 2
         zoom = _ends(limits, "Zoom") or ((_WIDEST, _NARROWEST) if "zoom" in position else (0, 0))
         zoom = clamp(min(zoom), _WIDEST, _NARROWEST), clamp(max(zoom), _WIDEST, _NARROWEST)
@@ -170,8 +172,7 @@ class VapixBackend(HttpBackend):
 
     def _aspect_ratio(self) -> float:
         name = f"Image.I{self.settings.channel - 1}.Appearance.Resolution"
-        size = re.fullmatch(r"([1-9]\d{2,4})x([1-9]\d{2,4})", self._parameters(name).get(name, ""))
-        return int(size[1]) / int(size[2]) if size else 16 / 9
+        return aspect_ratio(re.findall(r"^(\d+)x(\d+)$", self._parameters(name).get(name, "")))
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -183,9 +184,13 @@ def _group(pairs: dict[str, str], prefix: str) -> dict[str, str]:
     return {name[len(prefix) :]: text for name, text in pairs.items() if name.startswith(prefix)}
 
 
-def _ends(limits: dict[str, str], name: str) -> tuple[float, float] | None:
+def _ends(
+    limits: dict[str, str], name: str, largest: float = math.inf
+) -> tuple[float, float] | None:
     low, high = number(limits.get(f"Min{name}")), number(limits.get(f"Max{name}"))
-    return None if low is None or high is None else (low, high)
+    return (
+        None if low is None or high is None or max(abs(low), abs(high)) > largest else (low, high)
+    )
 
 
 def _table(attributes: str, channel: int, name: str, column: str) -> dict[float, float]:

@@ -1,4 +1,4 @@
-"""An example to copy: two cameras, each with its own namespace, TF prefix and page."""
+"""An example to copy: two cameras, each with its own crowd, namespace, TF prefix and page."""
 
 from ament_index_python import get_package_share_path
 from launch import Action, LaunchContext, LaunchDescription
@@ -16,14 +16,18 @@ def generate_launch_description() -> LaunchDescription:
 
 def _camera(name: str, web_port: str) -> Action:
     def include(context: LaunchContext) -> list[Action]:
-        port = context.launch_configurations[f"{name}_port"]
-        file = "sharecam.launch.py" if port else "demo.launch.py"
+        given = context.launch_configurations
+        camera, port = given[f"{name}_camera"], given[f"{name}_port"]
+        file = "sharecam.launch.py" if ":" in camera or port else "demo.launch.py"
         arguments = {
             "namespace": name,
             "prefix": f"{name}_",
+            "camera": camera,
             "port": port,
-            "web_port": context.launch_configurations[f"{name}_web_port"],
+            "web_port": given[f"{name}_web_port"],
         }
+        if given.get("record", "").lower() not in ("", "false"):
+            arguments["record"] = f"{given['record']}_{name}"
         path = get_package_share_path("sharecam_ros") / "launch" / file
         return [IncludeLaunchDescription(str(path), launch_arguments=arguments.items())]
 
@@ -31,9 +35,12 @@ def _camera(name: str, web_port: str) -> Action:
     return GroupAction(
         [
             DeclareLaunchArgument(
-                f"{name}_port",
+                f"{name}_camera",
                 default_value="",
-                description=f"The {name} camera's serial port. Left alone, it is simulated.",
+                description=f"The {name} camera's URL. Left alone, it is simulated.",
+            ),
+            DeclareLaunchArgument(
+                f"{name}_port", default_value="", description="Or the serial port of a VC-C4."
             ),
             DeclareLaunchArgument(
                 f"{name}_web_port",

@@ -4,15 +4,19 @@ import argparse
 import math
 from collections.abc import Sequence
 
+from sharecam_ros.demo.cameras import KINDS
+
 __all__ = ["MAX_USERS", "parse_options"]
 
 MAX_USERS = 100_000
 _EXAMPLES = """\
 examples:
-  scripts/demo                            run until Ctrl-C, and open the address that it prints
-  scripts/demo --seconds 15               run for 15 s, then say whether the camera followed
-  scripts/demo --rectangles requests.csv  steer by a file of rectangles, in degrees
-  scripts/demo --port /dev/ttyUSB0        steer a real VC-C4
+  scripts/demo                              run until Ctrl-C, and open the address that it prints
+  scripts/demo --seconds 15                 run for 15 s, then say whether the camera followed
+  scripts/demo --rectangles requests.csv    steer by a file of rectangles, in degrees
+  scripts/demo --camera onvif               steer a simulated ONVIF camera
+  scripts/demo --camera onvif://admin@HOST  steer a real one; SHARECAM_PASSWORD has the password
+  scripts/demo --camera digital --video /dev/video0   pan and zoom within a webcam's picture
 
 The exit status is 1 if a node dies or the camera never follows, and 2 for bad input."""
 
@@ -20,7 +24,7 @@ The exit status is 1 if a node dies or the camera never follows, and 2 for bad i
 def parse_options(arguments: Sequence[str] | None = None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/demo",
-        description="Run the whole system, on a simulated camera unless --port is given.",
+        description="Run the whole system, on a simulated camera or on yours.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -29,7 +33,10 @@ def parse_options(arguments: Sequence[str] | None = None) -> argparse.Namespace:
     crowd = parser.add_mutually_exclusive_group().add_argument
     crowd("--users", type=int, metavar="N", help=f"synthetic users, 0 to {MAX_USERS:,}")
     crowd("--rectangles", metavar="FILE", help="CSV, TSV or JSON; - is standard input")
-    add("--port", metavar="DEV", help="a real camera's serial port or pyserial URL")
+    camera = parser.add_mutually_exclusive_group().add_argument
+    camera("--camera", metavar="URL", help=f"yours, or without hardware: {', '.join(KINDS)}")
+    camera("--port", metavar="DEV", help="a real VC-C4's serial port or pyserial URL")
+    add("--video", metavar="FILE", help="a file, stream or webcam to take the pictures from")
     add("--panorama", metavar="FILE", help="a photo for the page, and for the simulator to see")
     add("--web-port", type=int, metavar="N", help="the page's port (8080, or another if in use)")
     add("--params-file", metavar="FILE", help="ROS parameters to apply over the demo's")

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import socket
 import sys
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sharecam_ros.control import DEFAULT_CAMERA
+from sharecam_ros.demo.cameras import camera_nodes, free_port
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.rectangles import read_rectangles
 
@@ -20,25 +20,22 @@ _USUAL_WEB_PORT = 8080
 
 class Plan(NamedTuple):
     commands: dict[str, list[str]]
-    """By node name, in the order to start them. They are stopped in reverse."""
+    """By node name, in the order to start them, the driver last. They stop in reverse."""
     web_port: int
-    simulated_port: Path | None
+    simulator_port: str | int | None
+    """The link to a simulator's pseudo-terminal, or its network port."""
 
 
 def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
     """`prefix` is where the package is installed, and `scratch` an empty, private folder."""
-    web_port = options.web_port or _free_port(_USUAL_WEB_PORT if options.web_port is None else 0)
-    port = options.port or str(scratch / "vcc4")
-    nodes: dict[str, dict[str, Any]] = {
-        "vcc4_simulator": {"port": port, "panorama": options.panorama},
-        "solver": {},
-        "web": {"port": web_port, "panorama": options.panorama},
-        "crowd": {"users": options.users},
-        "vcc4_driver": {"port": port},
-    }
+    web_port = options.web_port or free_port(_USUAL_WEB_PORT if options.web_port is None else 0)
     if options.port:
-        del nodes["vcc4_simulator"]
-        nodes["web"]["panorama"] = options.panorama or ""  # Not the simulator's scene.
+        driver = {"port": options.port, "video": options.video}
+        camera = {"web": {"panorama": options.panorama or ""}, "vcc4_driver": driver}
+    else:
+        camera = camera_nodes(options.camera, options.video, options.panorama, scratch)
+    nodes: dict[str, dict[str, Any]] = {"solver": {}, "crowd": {"users": options.users}, **camera}
+    nodes["web"]["port"] = web_port
     if options.rectangles is not None:
         nodes["crowd"] = _crowd_from(options.rectangles, scratch / "rectangles.csv")
 
@@ -53,7 +50,8 @@ def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
         commands[name] = [str(prefix / "lib" / "sharecam_ros" / f"{name}_node"), "--ros-args"]
         for path in filter(None, [*files, own if given else None]):
             commands[name] += ["--params-file", str(path)]
-    return Plan(commands, web_port, None if options.port else Path(port))
+    simulator = nodes.get("simulator") or nodes.get("vcc4_simulator", {})
+    return Plan(commands, web_port, simulator.get("port"))
 
 
 def _crowd_from(path: str, copy: Path) -> dict[str, Any]:
@@ -69,12 +67,3 @@ def _crowd_from(path: str, copy: Path) -> dict[str, Any]:
         raise InputError(f"no rectangle in {path} has an area")
     np.savetxt(copy, rows, delimiter=",", header="pan,tilt,width,height,weight", comments="")
     return {"rectangles": str(copy)}
-
-
-def _free_port(wanted: int) -> int:
-    try:
-        listener = socket.create_server(("127.0.0.1", wanted))
-    except OSError:
-        listener = socket.create_server(("127.0.0.1", 0))
-    with listener:
-        return listener.getsockname()[1]

@@ -3,11 +3,11 @@
 from collections import deque
 from math import degrees, isclose, radians
 
-from sharecam_ros.control import Pose
+from sharecam_ros.geometry import Pose, wrap
 
 __all__ = ["Watch"]
 
-_MOTOR_STEP_RAD = radians(0.1125)
+_MOTOR_STEP_RAD = radians(0.1125)  # The VC-C4's, which is the coarsest.
 _ZOOM_TOLERANCE = 0.03
 
 
@@ -60,7 +60,7 @@ class Watch:
 
 
 def _is_at(head: Pose, wanted: Pose) -> bool:
-    off_rad = max(abs(head.pan - wanted.pan), abs(head.tilt - wanted.tilt))
+    off_rad = max(abs(wrap(head.pan - wanted.pan)), abs(head.tilt - wanted.tilt))
     return off_rad <= _MOTOR_STEP_RAD and isclose(head.hfov, wanted.hfov, rel_tol=_ZOOM_TOLERANCE)
 
 

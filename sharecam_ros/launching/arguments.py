@@ -11,6 +11,7 @@ from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.redaction import redact
 
 __all__ = ["Argument", "Values", "describe", "existing_path", "number", "switch", "whole_number"]
 
@@ -74,7 +75,7 @@ def describe(
     def ignore_spent(context: LaunchContext) -> list[Action]:
         given = context.launch_configurations
         spent = [name for name in arguments if isinstance(given.get(name), _Spent)]
-        ignored = " ".join(f"{name}:={given.pop(name)}" for name in spent)
+        ignored = " ".join(f"{name}:={redact(given.pop(name))}" for name in spent)
         return [LogInfo(msg=f"Not reusing an earlier include's {ignored}")] if spent else []
 
     def start(context: LaunchContext) -> list[Action]:

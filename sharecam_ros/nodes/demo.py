@@ -1,7 +1,6 @@
 """What scripts/demo runs: it starts the nodes, and watches their topics from a node of its own."""
 
 import argparse
-import socket
 import sys
 import tempfile
 import time
@@ -22,6 +21,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.msg import PtzCommand, PtzState, Solution
 from sharecam_ros.nodes.common.diagnostics import OK
 from sharecam_ros.nodes.common.runner import ros_context, stop_requested
+from sharecam_ros.redaction import redact
 
 _START_SEC = 30.0
 _COMPILE_SEC = 300.0
@@ -49,11 +49,13 @@ class _Demo(Node):
 
     def start(self, plan: Plan) -> None:
         _say(f"Starting {', '.join(plan.commands)}. Ctrl-C ends them.")
-        for name, command in plan.commands.items():
-            if name == "vcc4_driver" and plan.simulated_port:
-                self._spin_until(plan.simulated_port.exists)  # Or it would warn of a lost cable.
+        *others, driver = plan.commands.items()
+        for name, command in others:
             self._processes.start(name, command)
-        if self._spin_until(lambda: _is_listening(plan.web_port), _START_SEC):
+        if port := plan.simulator_port:
+            self._spin_until(lambda: _is_open(port))  # Or the driver would warn of a lost cable.
+        self._processes.start(*driver)
+        if self._spin_until(lambda: _is_open(plan.web_port), _START_SEC):
             _say(f"\n    Open http://127.0.0.1:{plan.web_port}/ and drag on the panorama.\n")
         self._spin_until(lambda: self._watch.was_ready, _START_SEC)
         self._spin_until(lambda: self._solver_ready, _COMPILE_SEC)
@@ -97,9 +99,12 @@ class _Demo(Node):
         self._solver_ready |= any(s.name == "solver" and s.level == OK for s in array.status)
 
 
-def _is_listening(port: int) -> bool:
-    with socket.socket() as client:
-        return client.connect_ex(("127.0.0.1", port)) == 0
+def _is_open(port: str | int) -> bool:
+    """Whether a serial port exists, or a TCP or UDP port has a server."""
+    if isinstance(port, str):
+        return Path(port).exists()
+    tables = (Path("/proc/net", protocol).read_text() for protocol in ("tcp", "udp"))
+    return any(f":{port:04X} 00000000:0000" in table for table in tables)
 
 
 def _say(text: str) -> None:
@@ -120,7 +125,7 @@ def main() -> int:
                 finally:
                     demo.destroy_node()
     except (InputError, _NodeEndedError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(redact(f"error: {error}"), file=sys.stderr)
         return error.status if isinstance(error, _NodeEndedError) else 2
     except (KeyboardInterrupt, BrokenPipeError):
         return 0

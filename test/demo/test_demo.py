@@ -5,12 +5,15 @@ import signal
 import subprocess
 import sys
 import urllib.request
+from math import degrees
 
 import psutil
 import pytest
 
+from sharecam_ros.msg import PtzState
 from support import wait_until
 from support.processes import is_gone
+from support.web import connect, in_event_loop, until
 
 DEMO = (sys.executable, "-m", "sharecam_ros.nodes.demo", "--web-port", "0")
 
@@ -42,6 +45,22 @@ def test_a_file_steers_the_camera(start_demo, tmp_path):
     assert all(map(is_gone, nodes))
 
 
+@pytest.mark.parametrize("camera", ["vcc4", "onvif", "vapix", "visca", "digital"])
+@in_event_loop
+async def test_a_visitor_takes_the_camera_from_the_crowd_and_sees_it(ros, start_demo, camera):
+    states = ros.listen(PtzState, "/ptz_state")
+    demo, _ = start_demo("--camera", camera)
+    await until(lambda: "users 6" in demo.output)
+    async with connect(re.search(r"Open (\S+)", demo.output)[1]) as visitor:
+        for pan in (-60, 45):
+            await visitor.request(pan, tilt=-10, width=25)
+            await until(lambda pan=pan: abs(degrees(states[-1].pan) - pan) < 8)
+        await visitor.send("video")
+        await until(lambda: visitor.pictures)
+    assert demo.stop() == 0
+    assert "Traceback" not in demo.output
+
+
 def test_a_dead_node_fails_the_demo(start_demo):
     demo, nodes = start_demo()
     next(node for node in nodes if "solver_node" in " ".join(node.cmdline())).kill()
@@ -64,6 +83,8 @@ def test_nothing_outlives_the_demo(start_demo, number, status):
         (["--rectangles", "-"], "line 2"),
         (["--users", "100001"], "from 0 to 100,000"),
         (["--seconds", "nan"], "above 0"),
+        (["--camera", "axis"], "nor one of vcc4, onvif"),
+        (["--camera", "digital", "--video", "nowhere.mp4"], "nowhere.mp4"),
     ],
 )
 def test_bad_input_is_refused_before_anything_starts(arguments, cause):

@@ -60,6 +60,46 @@ def test_given_arguments_override_the_file_and_keep_their_types(launch, params_f
     assert {(node["prefix"], node["use_sim_time"]) for node in nodes.values()} == {("on", False)}
 
 
+def test_a_cameras_url_starts_camera_node_and_its_password_is_left_nowhere(launch, tmp_path):
+    output = launch("sharecam.launch.py", "camera:=onvif://admin:s3cret@127.0.0.1", "video:=none")
+    nodes = launch.nodes()
+    assert set(nodes) == {"/solver", "/camera", "/web"}
+    assert nodes["/camera"]["url"] == "onvif://admin:***@127.0.0.1"
+    assert nodes["/camera"]["video"] == "none"
+    files = [path.read_text() for path in tmp_path.rglob("*") if path.is_file()]
+    assert "s3cret" not in "".join([output, *files])
+
+
+def test_the_parameter_file_can_name_the_camera(launch, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/a/camera: {ros__parameters: {url: 'joints:state'}}")
+    for namespace, driver in [("a", "/a/camera"), ("b", "/b/vcc4_driver")]:
+        launch(
+            "sharecam.launch.py", f"params_file:={tmp_path}/mine.yaml", f"namespace:={namespace}"
+        )
+        assert set(launch.nodes()) == {f"/{namespace}/solver", f"/{namespace}/web", driver}
+
+
+def test_record_takes_the_solvers_inputs_and_decisions_and_no_video(launch, tmp_path):
+    launch.pretend_installed("ros2bag")
+    launch("sharecam.launch.py", f"record:={tmp_path}/bag", "namespace:=n")
+    pattern = launch.command("ros2", "bag", "record", f"{tmp_path}/bag")[-1]
+    wanted = ["/n/user_rectangles", "/n/decision_record", "/n/hold", "/n/left/ptz_command"]
+    others = ["/hold", "/nn/hold", "/n/threshold", "/n/image_raw"]
+    assert [topic for topic in wanted + others if re.search(pattern, topic)] == wanted
+
+
+def test_two_heads_have_one_solver_and_vote_there(launch):
+    launch("two_heads.launch.py", "left_camera:=visca", "right_camera:=vapix://127.0.0.1")
+    nodes = launch.nodes()
+    assert {name for name in nodes if name.endswith("solver")} == {"/solver"}
+    assert nodes["/solver"]["cameras"] == ["left", "right"]
+    assert nodes["/left/camera"]["url"] == f"visca://127.0.0.1:{nodes['/left/simulator']['port']}"
+    assert nodes["/right/camera"]["url"] == "vapix://127.0.0.1"
+    for name, port in [("left", 8080), ("right", 8081)]:
+        assert nodes[f"/{name}/web"]["port"] == port
+        launch.command("web_node", f"__ns:=/{name}", "user_rectangles:=/user_rectangles")
+
+
 def test_two_includes_share_nothing_and_leave_the_includer_its_own_arguments(launch, tmp_path):
     team = tmp_path / "team.launch.xml"
     team.write_text(
@@ -116,7 +156,7 @@ def test_rviz_brings_the_model_under_the_prefix_and_joy_brings_the_voter(launch)
     launch.pretend_installed("joy", "joy_node")
     launch("sharecam.launch.py", "rviz:=true", "joy:=true", "prefix:=p_", "namespace:=n")
     nodes = launch.nodes()
-    assert set(nodes) >= {"/n/rviz", "/n/joy", "/n/teleop"}
+    assert set(nodes) >= {"/n/rviz", "/n/joy", "/n/teleop", "/n/urdf"}
     assert "p_sharecam_optical_frame" in nodes["/n/sharecam_state_publisher"]["robot_description"]
     assert launch.command("rviz2")[3:5] == ["-f", "p_sharecam_base_link"]
 
@@ -140,6 +180,8 @@ def test_replay_plays_the_requests_on_the_bags_clock_and_moves_no_camera(launch,
         ("params_file:=nowhere.yaml", "params_file:=nowhere.yaml does not exist"),
         ("params_file:=.", "is a folder"),
         ("epsilon:=0,1", "epsilon:=0,1 must be a number"),
+        ("camera:=onvif", "camera:=onvif must be a URL"),
+        ("record:=.", "record:=. exists already"),
         ("web:=no", "web:=no must be true or false"),
         ("web_port:=http", "web_port:=http must be a whole number"),
     ],

@@ -65,9 +65,9 @@ class Ros:
     def __init__(self):
         self.domain, self._lock = claim_domain()
         self.namespace = f"/t{uuid.uuid4().hex[:8]}"
-        self.env = {**os.environ, "ROS_DOMAIN_ID": str(self.domain)}
-        self.processes = []
         self._folder = tempfile.TemporaryDirectory()
+        self.env = {**os.environ, "ROS_DOMAIN_ID": str(self.domain), "ROS_HOME": self._folder.name}
+        self.processes = []
         self._context = rclpy.Context()
         rclpy.init(
             args=[],

@@ -25,7 +25,10 @@ _IGNORED_SEC = 4.0  # Some cameras give the new position only once they are ther
 _RENEW_SEC = 0.4  # A continuous move is sent again well before its timeout.
 _STEP = 0.05  # The relative move that stands for full speed, as a share of the largest.
 _UNSUPPORTED = re.compile(r"not ?(supported|implemented)", re.IGNORECASE)
-_STUCK = "the position never changes: the camera ignores moves, or does not give its true position"
+_STUCK = (
+    "the position never changes, so the camera cannot be aimed: check that PTZ is not locked, "
+    "or update its firmware"
+)
 
 
 class Motion:
@@ -92,7 +95,7 @@ class Motion:
 
     def follow(self, position: Position) -> None:
         """Take a new reading, and send what it calls for."""
-        if self._trial and self._differ(self._trial[1], position):
+        if self._trial and self._differ(self._trial[1], position, 0.3):
             self._trial, self._proven, self.warning = None, True, ""
         if not (goal := self._goal):
             if self.running:
@@ -138,8 +141,13 @@ class Motion:
             p for p in self._parts if way == (self.way if p.space_for(self.way) else "continuous")
         ]
 
-    def _differ(self, one: Position, other: Position) -> bool:
-        return any(abs(one[i] - other[i]) > self._axes[i].tolerance for i in range(2))
+    def _differ(self, one: Position, other: Position, tolerances: float) -> bool:
+        """Whether pan or tilt differ by more than so many tolerances."""
+        gaps = [
+            self._servos[i].gap(one[i] / t, other[i] / t) * t
+            for i, t in enumerate(self._travels[:2])
+        ]
+        return any(abs(gap) > tolerances * self._axes[i].tolerance for i, gap in enumerate(gaps))
 
     def _start(self, target: Position, position: Position, settings: HttpSettings) -> None:
         absolute = self._moved_by("absolute")
@@ -151,7 +159,7 @@ class Motion:
             speed = self._speed(absolute, settings) if self._sends_speed else ""
             self._session.call("tptz:AbsoluteMove", self._profile + goal + speed)
         self._steer(position, settings)
-        if not (self._proven or self._trial) and self._differ(position, target):
+        if not (self._proven or self._trial) and self._differ(position, target, 3):
             self._trial = time.monotonic(), position
 
     def _speed(self, parts: Sequence[Part], settings: HttpSettings) -> str:

@@ -45,7 +45,7 @@ class Servo:
         """Take a reading, and return the signed share of full speed to run at."""
         if self._target is None:
             return 0.0
-        error = self._gap(position, self._target)
+        error = self.gap(position, self._target)
         # A camera that rounds its readings may never show the target, so the band widens.
         if abs(error) <= min(_BAND * 2 ** max(0, self._overshoots - 1), self._tolerance):
             self._since = None
@@ -85,7 +85,7 @@ class Servo:
     def _review(self, position: float, now_sec: float, left: float) -> None:
         """Learn from the progress so far."""
         since_sec, start = self._since = self._since or (now_sec, position)
-        progress = self._side * self._gap(start, position)
+        progress = self._side * self.gap(start, position)
         if not (self._direction_known or self._overshoots) and abs(progress) > self._tolerance:
             self._direction_known = True
             self._direction *= math.copysign(1.0, progress)
@@ -98,6 +98,7 @@ class Servo:
             if stalled:
                 self._slowest = min(1.0, 2 * self._slowest)
 
-    def _gap(self, start: float, end: float) -> float:
+    def gap(self, start: float, end: float) -> float:
+        """The signed distance, the short way round."""
         gap = end - start
         return wrap(gap, self._period) if self._period and abs(gap) > self._period / 2 else gap

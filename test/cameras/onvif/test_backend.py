@@ -220,6 +220,15 @@ def test_the_loop_is_closed_where_absolute_moves_are_only_advertised(quirk):
     assert all("Timeout>PT1S<" in request for request in requests if "ContinuousMove" in request)
 
 
+def test_a_pan_across_the_seam_is_not_taken_for_an_ignored_move(monkeypatch):
+    monkeypatch.setattr(motion, "_IGNORED_SEC", 0.0)
+    with OnvifSimulator(SimulatedHead(pan=(0, math.tau))) as camera:
+        edit_replies(camera, {'PanTilt x="3.*?"': 'PanTilt x="0"'})
+        with driven(camera) as bench:
+            bench.go(0.4999, 0.5, 0.3)
+            assert bench.driver.state.details["moves"] == "absolute"
+
+
 def test_one_refused_target_does_not_change_the_kind_of_move():
     with OnvifSimulator() as camera, driven(camera) as bench:
         bench.go(0.52, 0.5, 0)

@@ -1,185 +1,156 @@
-"""Decides whether a recorded solver node did what the controller does with given settings.
+"""Checks a recording exactly, by making each decision again from what its DecisionRecord names."""
 
-A live node hears each message a little earlier or later than the recorder does, and skips inputs
-while it solves or waits for `max_rate`, so its commands are seldom those of a plain replay.
-Instead, each recorded command must be one that the controller can send at about that time, and
-the node must not stay silent for long while the controller wants to move.
-"""
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
-import random
-from collections import defaultdict, deque
-from collections.abc import Iterable
-from typing import NamedTuple
+from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECORD, RECTANGLES, Recording
+from sharecam_ros.bags.verdict import Difference, Tolerance, Verdict
+from sharecam_ros.control.record import SOLVE, Record, redo
+from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Pose
 
-from sharecam_ros.bags.follower import Difference, Follower, Goal, Timing, Tolerance
-from sharecam_ros.bags.recording import COMMAND, RECTANGLES, Message
-from sharecam_ros.bags.replay import pose_of
-from sharecam_ros.control import SolverSettings
-from sharecam_ros.control.settings import QUEUE
+__all__ = ["check_records", "contradicted"]
 
-__all__ = ["Checker", "Verdict"]
-
-_RETRIES = 200  # Other timings that are tried before a difference is believed.
-_STRICT_RETRIES = 10  # How many of them allow for no near tie.
-_LOOK_BACK = 4  # How many goals ago they may depart from the bag's timing.
-_LEAST_SHIFT_NS = 10_000_000
-_MAX_TIE_MARGIN = 0.05
-_SETTLING_NS = 3 * 10**9  # Time for each voter to send its array again.
+# ptz_command keeps only its newest message, so one that is replaced this soon may reach nobody.
+_FLEETING_NS = 20_000_000
 
 
-class Verdict(NamedTuple):
-    """How many recorded commands were confirmed and passed over, and the first difference."""
+@dataclass
+class _Decided:
+    """A command, as the records tell of it."""
 
-    matched: int
-    skipped: int
-    difference: Difference | None
-
-
-class _Opening:
-    """Tells from a bag's first messages how long inputs from before them may show in commands."""
-
-    def __init__(self, start_ns: int, slack_ns: int) -> None:
-        self._start_ns, self._slack_ns = start_ns, slack_ns
-        self.end_ns = start_ns + _SETTLING_NS
-        self._early_inputs = 0
-        self._first_heard_ns: dict[tuple[str, str], int] = {}
-        self._first_command: Message | None = None
-        self._command_came_first = False
-
-    def note(self, message: Message) -> None:
-        if message.role == COMMAND:
-            if self._first_command is None:
-                self._first_command, self._command_came_first = message, not self._first_heard_ns
-        elif message.time_ns < self.end_ns:
-            self._early_inputs += message.time_ns < self._start_ns + self._slack_ns
-            self._first_heard_ns.setdefault(_sender(message), message.time_ns)
-
-    @property
-    def settled_ns(self) -> int:
-        if (first := self._first_command) is None:
-            return self._start_ns
-        stamp_ns = first.value.stamp_ns
-        if self._command_came_first or 0 < stamp_ns < self._start_ns:
-            return self.end_ns
-        # A command that took no time to arrive was written by a replay, which misses nothing.
-        if self._early_inputs > 1 and stamp_ns != first.time_ns:
-            # Brisk voters look like a late start too, so this excuses only what it must.
-            return min(self.end_ns, max(self._first_heard_ns.values()) + self._slack_ns)
-        return self._start_ns
+    pose: Pose
+    started_ns: int
+    time_ns: int | None = None
+    """The bag's time of its own record, if that is there."""
+    confirmed: bool = False
+    recorded: bool = False
 
 
-def _sender(message: Message) -> tuple[str, str]:
-    return message.role, message.value.source if message.role == RECTANGLES else ""
+def check_records(recording: Recording, tolerance: Tolerance) -> Verdict:
+    """Confirm that each decision follows from its inputs, and each command from a decision."""
+    check = _RecordCheck(recording, tolerance)
+    # The stages build on one another, so the first that finds a difference is the last to run.
+    stages = chain(check.decisions(), check.commands(), check.lost_commands())
+    difference = next((d for d in stages if d.time_ns >= tolerance.judged_from_ns), None)
+    return Verdict(check.matched, check.unchecked, difference, check.solves, check.unchecked_solves)
 
 
-class Checker:
-    """Checks one recording, holding only a moment of it at a time."""
+def contradicted(recording: Recording, expected: Mapping[str, Any]) -> str:
+    """Name a parameter that never had the expected value during the recording, or return ""."""
+    used = {message.value.settings: None for message in recording.messages(RECORD)}
+    for name, value in expected.items():
+        values = [getattr(settings, name) for settings in used]
+        # A limit that is not set differs from the default that a file gives in its last digit.
+        same = math.isclose if isinstance(value, float) else lambda a, b: a == b
+        if name != "prefix" and not any(same(value, other) for other in values):
+            return f"the recorded node ran with {name} = {values[0]!r}, not {value!r}"
+    return ""
 
-    def __init__(
-        self, settings: SolverSettings, tolerance: Tolerance, start_ns: int, skip_ns: int = 0
-    ) -> None:
-        self._tolerance = tolerance
-        self._start_ns, self._judged_from_ns = start_ns, start_ns + skip_ns
-        self._follower = Follower(settings, tolerance, start_ns)
-        self._past: deque[tuple[Follower, Goal]] = deque(maxlen=_LOOK_BACK)
-        self._random = random.Random(0)
-        # A weight under fairness depends on just when the node solved, which no bag tells. So
-        # near ties may fall either way, by about what a weight gains between two solves.
-        gain = settings.fairness * (self._follower.period_ns + tolerance.time_ns / 10) / 1e9
-        self._tie_margin = min(gain, _MAX_TIE_MARGIN) if settings.method != QUEUE else 0.0
-        self._opening = _Opening(start_ns, tolerance.time_ns)
-        self._matched = self._skipped = 0
-        self._first_skipped: Difference | None = None
 
-    def run(self, messages: Iterable[Message], end_ns: int) -> Verdict:
-        """Compare the commands among `messages` with those that the other messages call for."""
-        difference = self._first_difference(messages, end_ns)
-        if not difference and not self._follower.agreed:
-            difference = self._first_skipped
-        return Verdict(self._matched, self._skipped, difference)
+class _RecordCheck:
+    def __init__(self, recording: Recording, tolerance: Tolerance) -> None:
+        self.matched = self.unchecked = self.solves = self.unchecked_solves = 0
+        self._recording, self._tolerance = recording, tolerance
+        # A recorder also gets the last records from before it began. Those need no inputs.
+        delay_ns = min(m.time_ns - m.value.stamp_ns for m in recording.messages(RECORD))
+        self._first_stamp_ns = recording.start_ns - delay_ns
+        self._rows = {m.value.checksum: m.row for m in recording.messages(RECTANGLES)}
+        self._overrides = {(m.camera, m.pose) for m in recording.messages(OVERRIDE)}
+        # By process and sequence number: each camera's pose, and whether it was made again.
+        self._solved: dict[tuple[int, int], tuple[tuple[Pose | None, ...], bool]] = {}
+        # By camera and stamp. On a simulated clock, several commands can share one.
+        self._decided: dict[tuple[int, int], list[_Decided]] = defaultdict(list)
+        self._complete: list[list[int]] = []  # The bag's times of each unbroken run of records.
 
-    def _first_difference(self, messages: Iterable[Message], end_ns: int) -> Difference | None:
-        slack_ns, patience_ns = self._tolerance.time_ns, self._follower.patience_ns
-        goals: deque[Goal] = deque()
-        last_goal_ns = self._start_ns
-        for message in messages:
-            time_ns = message.time_ns
-            # A goal waits until every input that could bear on it has been read.
-            opened = time_ns >= self._opening.end_ns
-            while opened and goals and goals[0].time_ns + 2 * slack_ns < time_ns:
-                if difference := self._pursue(goals.popleft()):
-                    return difference
-            self._opening.note(message)
-            if message.role == COMMAND:
-                goals.append(Goal(time_ns, pose_of(message), time_ns + slack_ns))
-                last_goal_ns = time_ns
-                continue
-            for follower in (self._follower, *(before for before, _ in self._past)):
-                follower.unheard.append(message)
-            if time_ns - last_goal_ns > patience_ns:
-                goals.append(Goal(time_ns, None, time_ns - patience_ns))
-                last_goal_ns = time_ns
-        goals.append(Goal(end_ns, None, end_ns))
-        return next(filter(None, map(self._pursue, goals)), None)
+    def decisions(self) -> Iterator[Difference]:
+        """Make each decision again."""
+        expected, cameras = None, list(self._recording.cameras)
+        for message in self._recording.messages(RECORD):
+            record, time_ns = message.value, message.time_ns
+            names = [state.name for state in record.states]
+            if names not in ([cameras] if record.kind == SOLVE else [[name] for name in cameras]):
+                raise InputError(
+                    f"the bag has decisions for the cameras {cameras}, and for {names}"
+                )
+            if (record.started_ns, record.sequence) != expected:
+                self._complete.append([time_ns, time_ns])
+            self._complete[-1][1], expected = time_ns, (record.started_ns, record.sequence + 1)
+            yield from (self._solve if record.kind == SOLVE else self._command)(record, time_ns)
 
-    def _pursue(self, goal: Goal) -> Difference | None:
-        # A node that ran before the recorder knows sources that the bag has not heard yet.
-        from_ns, settled_ns = self._judged_from_ns, self._opening.settled_ns
-        if not self._follower.agreed:
-            from_ns = max(from_ns, settled_ns - self._tolerance.time_ns)
-            if goal.time_ns < settled_ns:
-                from_ns = max(from_ns, goal.time_ns + 1)
-        goal = goal._replace(judged_from_ns=from_ns)
-        before = self._follower.fork()
-        self._past.append((before, goal))
-        difference = self._follower.follow(goal, lambda message: message.time_ns)
-        if difference and not goal.binding:
-            self._follower, before.shown = before, goal
-            self._past.clear()
-            self._skipped += 1
-            self._first_skipped = self._first_skipped or difference
-        elif difference and not any(self._retry(attempt) for attempt in range(_RETRIES)):
-            return difference
-        elif goal.pose:
-            self._matched += 1
-        return None
+    def commands(self) -> Iterator[Difference]:
+        """Find the decision behind each recorded command."""
+        near, slack_ns = self._tolerance.near, self._tolerance.time_ns
+        for message in self._recording.messages(COMMAND):
+            time_ns, pose = message.time_ns, message.pose
+            decided = self._decided.get((message.camera, message.value.stamp_ns), [])
+            same = [command for command in decided if near(command.pose, pose)]
+            if decided and not same:
+                yield Difference(time_ns, "the commands differ", pose, decided[-1].pose)
+            elif not same and any(a + slack_ns < time_ns < b - slack_ns for a, b in self._complete):
+                yield Difference(time_ns, "no decision led to this command", pose, None)
+            for command in same:
+                command.recorded = True
+            confirmed = any(command.confirmed for command in same)
+            self.matched, self.unchecked = (
+                self.matched + confirmed,
+                self.unchecked + (not confirmed),
+            )
 
-    def _retry(self, attempt: int) -> bool:
-        """Pursue the goal again under other timings, and adopt them if they work."""
-        past = list(self._past)
-        # Two tries in three are quick: they neither look back nor run far past the command.
-        thorough = attempt % 3 == 0
-        steps_back = attempt // 3 % _LOOK_BACK if thorough else 0
-        first = max(0, len(past) - 1 - steps_back)
-        follower, heard_ns = past[first][0].fork(), self._another_timing()
-        follower.unhear(heard_ns)
-        margin = self._tie_margin if attempt >= _STRICT_RETRIES else 0.0
-        for index in range(first, len(past)):
-            goal = past[index][1]
-            past[index] = (follower.fork(), goal)
-            if goal.pose and not thorough:
-                goal = goal._replace(horizon_ns=goal.time_ns + self._tolerance.time_ns // 10)
-            if follower.follow(goal, heard_ns, margin):
-                return False
-        self._follower, self._past = follower, deque(past, _LOOK_BACK)
-        return True
+    def lost_commands(self) -> Iterator[Difference]:
+        """Find commands that were decided, but not sent, while the recorder was listening."""
+        sent: dict[tuple[int, int], list[tuple[int, _Decided]]] = defaultdict(list)
+        for (camera, _), commands in self._decided.items():
+            for command in commands:
+                if command.time_ns is not None:
+                    sent[camera, command.started_ns].append((command.time_ns, command))
+        end_ns = self._recording.end_ns - self._tolerance.time_ns
+        for timed in sent.values():
+            listening, next_times = False, [time_ns for time_ns, _ in timed[1:]]
+            for (time_ns, command), next_ns in zip(timed, [*next_times, end_ns], strict=True):
+                listening |= command.recorded
+                stood_ns = min(next_ns, end_ns) - time_ns
+                if listening and not command.recorded and stood_ns > _FLEETING_NS:
+                    cause = "the recorded node sent no command"
+                    yield Difference(time_ns, cause, None, command.pose)
 
-    def _another_timing(self) -> Timing:
-        """Shift each sender's messages alike: only their order among themselves is certain."""
-        # Small shifts and large are tried as often, whatever the tolerance.
-        limit_ns = self._tolerance.time_ns / 2
-        least_ns = min(limit_ns, _LEAST_SHIFT_NS) or 1
-        most_ns = least_ns * (limit_ns / least_ns) ** self._random.random()
-        # A node that waits for max_rate is as one that hears all rectangles late.
-        lag_ns = self._random.choice((0, round(self._random.random() * self._follower.period_ns)))
+    def _solve(self, record: Record, time_ns: int) -> Iterator[Difference]:
+        known = all(checksum in self._rows for checksum in record.inputs)
+        if known:
+            arrays = [self._recording.array(self._rows[checksum]) for checksum in record.inputs]
+            for recorded, replayed in zip(record.results, redo(record, arrays), strict=True):
+                if not self._tolerance.near(recorded, replayed):
+                    yield Difference(time_ns, "the solver chose another frame", recorded, replayed)
+        self.solves += known
+        self.unchecked_solves += not known and record.stamp_ns >= self._first_stamp_ns
+        self._solved[record.started_ns, record.sequence] = record.results, known
+        for camera, result in enumerate(record.results):
+            self._note_last_command(record, camera, camera, result if known else None)
 
-        def shift_ns() -> int:
-            return round(most_ns * self._random.uniform(-1, 1))
+    def _command(self, record: Record, time_ns: int) -> Iterator[Difference]:
+        (state,), (pose,), (wanted,) = record.states, record.results, redo(record)
+        camera = self._recording.cameras.index(state.name)
+        if pose is None or not self._tolerance.near(pose, wanted):
+            yield Difference(time_ns, "the commands differ", pose, wanted)
+            return
+        solved, confirmed = self._solved.get((record.started_ns, record.last_solve), ((), False))
+        if state.override:
+            confirmed = (camera, state.override) in self._overrides
+        elif state.crowd and solved and not self._tolerance.near(state.crowd, solved[camera]):
+            yield Difference(time_ns, "the command is not the last solve's", pose, solved[camera])
+        self._note_last_command(record, 0, camera, None)
+        decided = _Decided(pose, record.started_ns, time_ns, confirmed)
+        self._decided[camera, record.stamp_ns].append(decided)
 
-        shifts_ns: defaultdict[tuple[str, str], int] = defaultdict(shift_ns)
-
-        def heard_ns(message: Message) -> int:
-            waited_ns = lag_ns if message.role == RECTANGLES else 0
-            return message.time_ns + waited_ns + shifts_ns[_sender(message)]
-
-        return heard_ns
+    def _note_last_command(self, record: Record, index: int, camera: int, due: Pose | None) -> None:
+        """A record names the command before it, whose own record or input the bag may lack."""
+        state = record.states[index]
+        if state.last_command:
+            commands = self._decided[camera, state.last_command_stamp_ns]
+            if not commands or commands[-1].pose != state.last_command:
+                commands.append(_Decided(state.last_command, record.started_ns))
+            commands[-1].confirmed |= self._tolerance.near(state.last_command, due)

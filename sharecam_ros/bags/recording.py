@@ -1,41 +1,53 @@
-"""One camera's topics in a bag, as a stream of decoded messages."""
+"""One solver's topics in a bag, as a stream of decoded messages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sharecam_ros.bags.messages import (
     COMMAND_TYPE,
     HOLD_TYPE,
+    LIMITS_TYPE,
+    RECORD_TYPE,
     RECTANGLES_TYPE,
-    decode_command,
-    decode_hold,
+    STATE_TYPE,
+    decode,
 )
 from sharecam_ros.bags.storage import Bag, damage_reported, open_bag
-from sharecam_ros.control.cdr import decode_rectangles
+from sharecam_ros.control.rectangle_array import RectangleArray
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Pose
 
 __all__ = [
     "COMMAND",
     "HOLD",
     "INPUTS",
+    "LIMITS",
     "OVERRIDE",
+    "RECORD",
     "RECTANGLES",
+    "STATE",
     "Message",
     "Recording",
     "open_recording",
 ]
 
-# The solver node's topics.
-RECTANGLES, OVERRIDE, HOLD, COMMAND = "user_rectangles", "ptz_override", "hold", "ptz_command"
-INPUTS = (RECTANGLES, OVERRIDE, HOLD)
+# The solver node's topics. All but the first two are in each camera's namespace.
+RECTANGLES, RECORD = "user_rectangles", "decision_record"
+OVERRIDE, HOLD, COMMAND = "ptz_override", "hold", "ptz_command"
+LIMITS, STATE = "head_limits", "ptz_state"
+INPUTS = (RECTANGLES, OVERRIDE, HOLD, LIMITS, STATE)
 
-_TYPES: dict[str, tuple[str, Callable[[bytes], Any]]] = {
-    RECTANGLES: (RECTANGLES_TYPE, decode_rectangles),
-    OVERRIDE: (COMMAND_TYPE, decode_command),
-    HOLD: (HOLD_TYPE, decode_hold),
-    COMMAND: (COMMAND_TYPE, decode_command),
+_TYPES = {
+    RECTANGLES: RECTANGLES_TYPE,
+    RECORD: RECORD_TYPE,
+    OVERRIDE: COMMAND_TYPE,
+    HOLD: HOLD_TYPE,
+    COMMAND: COMMAND_TYPE,
+    LIMITS: LIMITS_TYPE,
+    STATE: STATE_TYPE,
 }
 
 
@@ -46,25 +58,45 @@ class Message(NamedTuple):
     role: str
     """The solver node's name for its topic."""
     value: Any
-    """A RectangleArray, a PtzCommand or, for `hold`, a bool."""
+    """What `messages.decode` gives."""
     data: bytes
+    camera: int = 0
+    row: int = 0
+    """Its place in the bag, by which `Recording.array` finds it again."""
+
+    @property
+    def pose(self) -> Pose:
+        """The pose in a command or an override."""
+        return Pose(*self.value[1:])
 
 
 class Recording:
     """The topic of rectangles in an open bag, and the solver's other topics in its namespace."""
 
     def __init__(self, bag: Bag, topic: str | None, command_topic: str | None) -> None:
-        self._bag = bag
+        self._bag, self._command_topic = bag, command_topic
         self.start_ns, self.end_ns, self.warnings = bag.start_ns, bag.end_ns, bag.warnings
-        topic = self._choose(topic)
-        self.namespace = self._solver_namespace(topic)
-        self.topics = {role: f"{self.namespace}/{role}" for role in _TYPES} | {RECTANGLES: topic}
-        if command_topic:
-            self.topics[COMMAND] = _absolute(command_topic)
+        self._topic = self._choose(topic)
+        self.namespace = self._solver_namespace(self._topic)
+        self.cameras: Sequence[str] = ("",)
+        """The solver's parameter of this name. Set it before reading."""
+        self.on_message: Callable[[], object] = lambda: None
+        """Is called for each message that is read, to show progress."""
+        self.array = lru_cache(maxsize=64)(self._array)
+
+    def topic(self, role: str, camera: int = 0) -> str:
+        """Return the full name of one of the solver's topics."""
+        if role == RECTANGLES:
+            return self._topic
+        if role == COMMAND and self._command_topic and len(self.cameras) == 1:
+            return _absolute(self._command_topic)
+        name = "" if role == RECORD else self.cameras[camera]
+        namespace = name if name.startswith("/") else f"{self.namespace}/{name}"
+        return f"{namespace.rstrip('/')}/{role}"
 
     def types(self, *roles: str) -> dict[str, str]:
         """Return the type of each of these topics, by its full name."""
-        return {self.topics[role]: _TYPES[role][0] for role in roles}
+        return {topic: _TYPES[role] for topic, (role, _) in self._roles(roles).items()}
 
     def count(self, *roles: str) -> int:
         """Return how many messages the bag has on these topics."""
@@ -73,16 +105,29 @@ class Recording:
     def require_commands(self) -> None:
         """Raise InputError unless the bag has recorded commands."""
         if not self.count(COMMAND):
-            missing = self._missing(self.topics[COMMAND], COMMAND_TYPE)
+            missing = self._missing(self.topic(COMMAND), COMMAND_TYPE)
             raise InputError(f"{missing}; --command-topic names another topic")
 
     def messages(self, *roles: str) -> Iterator[Message]:
         """Yield the messages on these topics in the order of their times."""
-        role_of = {self.topics[role]: role for role in roles}
+        meanings = self._roles(roles)
         with damage_reported(self._bag.path):
             for topic, time_ns, row in self._bag.rows(self.types(*roles).items()):
-                role, data = role_of[topic], self._bag.data(row)
-                yield Message(time_ns, role, _TYPES[role][1](data), data)
+                (role, camera), data = meanings[topic], self._bag.data(row)
+                self.on_message()
+                yield Message(time_ns, role, decode(_TYPES[role], data), data, camera, row)
+
+    def _array(self, row: int) -> RectangleArray:
+        return decode(RECTANGLES_TYPE, self._bag.data(row))
+
+    def _roles(self, roles: Sequence[str]) -> dict[str, tuple[str, int]]:
+        """Return each topic's role and camera. A lone camera's state decides nothing."""
+        return {
+            self.topic(role, camera): (role, camera)
+            for role in roles
+            for camera in range(1 if role in (RECTANGLES, RECORD) else len(self.cameras))
+            if role != STATE or len(self.cameras) > 1
+        }
 
     def _choose(self, wanted: str | None) -> str:
         topics = {topic for topic, type_name in +self._bag.counts if type_name == RECTANGLES_TYPE}
@@ -125,7 +170,7 @@ def open_recording(
     path: Path, topic: str | None = None, command_topic: str | None = None
 ) -> Iterator[Recording]:
     """Open a bag, and find the solver's topics in it. Raises InputError."""
-    with open_bag(path, {type_name for type_name, _ in _TYPES.values()}) as bag:
+    with open_bag(path, set(_TYPES.values())) as bag:
         yield Recording(bag, topic, command_topic)
 
 

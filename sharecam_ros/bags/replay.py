@@ -1,15 +1,16 @@
 """Runs the solver node's controller on a recording's time."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections.abc import Iterator
+from itertools import chain, groupby
 from typing import NamedTuple
 
-from sharecam_ros.bags.recording import HOLD, OVERRIDE, Message
-from sharecam_ros.control import Controller, Decision, Pose, SolverSettings
+from sharecam_ros.bags.recording import HOLD, INPUTS, LIMITS, OVERRIDE, STATE, Message, Recording
+from sharecam_ros.control import Controller, Decision, SolverSettings
+from sharecam_ros.control.arbiter import Command
 from sharecam_ros.control.settings import QUEUE, nanoseconds
 from sharecam_ros.exceptions import InputError, WorkLimitError
 
-__all__ = ["Moment", "check_length", "deliver", "pose_of", "replay"]
+__all__ = ["Moment", "check_length", "deliver", "replay"]
 
 MAX_TURNS = 1_000_000
 
@@ -22,45 +23,54 @@ class Moment(NamedTuple):
     refusals: list[str]
     """Why some of the inputs were not taken."""
     decision: Decision | None
-    command: Pose | None
+    commands: list[Command]
 
 
-def replay(messages: Iterable[Message], settings: SolverSettings, end_ns: int) -> Iterator[Moment]:
+def replay(recording: Recording, settings: SolverSettings) -> Iterator[Moment]:
     """Yield what a node would do that heard each message on time and solved in no time."""
     controller = Controller(settings)
 
     def moment(time_ns: int, inputs: list[Message]) -> Moment:
         refusals = [why for message in inputs if (why := deliver(controller, message, time_ns))]
-        return Moment(time_ns, inputs, refusals, *controller.step(time_ns))
+        return Moment(
+            time_ns, inputs, refusals, controller.decide(time_ns), controller.commands(time_ns)
+        )
 
     def moments_before(time_ns: int) -> Iterator[Moment]:
         while (due_ns := controller.next_due_ns()) is not None and due_ns < time_ns:
             yield moment(due_ns, [])
 
-    for time_ns, inputs in groupby(messages, key=lambda message: message.time_ns):
+    for time_ns, inputs in groupby(_inputs(recording), key=lambda message: message.time_ns):
         yield from moments_before(time_ns)
         yield moment(time_ns, list(inputs))
     # The last message may have had to wait for max_rate.
-    yield from moments_before(end_ns + nanoseconds(1 / settings.max_rate) + 1)
+    yield from moments_before(recording.end_ns + nanoseconds(1 / settings.max_rate) + 1)
+
+
+def _inputs(recording: Recording) -> Iterator[Message]:
+    """Limits from before the bag began are in force from its start, even if heard late."""
+    firsts = {m.camera: m for m in reversed(list(recording.messages(LIMITS)))}.values()
+    known = {m.row: m for m in firsts if 0 < m.value.stamp_ns < recording.start_ns}
+    early = (message._replace(time_ns=recording.start_ns) for message in known.values())
+    return chain(early, (m for m in recording.messages(*INPUTS) if m.row not in known))
 
 
 def deliver(controller: Controller, message: Message, now_ns: int) -> str:
     """Hand over one input. Return why it was refused, which the node survives too, or ""."""
     try:
         if message.role == OVERRIDE:
-            controller.override(pose_of(message), now_ns)
+            controller.override(message.pose, now_ns, message.camera)
         elif message.role == HOLD:
-            controller.hold(message.value, now_ns)
+            controller.hold(message.value, now_ns, message.camera)
+        elif message.role == LIMITS:
+            controller.head_limits(message.value.limits, now_ns, message.camera)
+        elif message.role == STATE:
+            controller.report(message.value, now_ns, message.camera)
         else:
             controller.receive(message.value, now_ns)
     except InputError as error:
         return str(error)
     return ""
-
-
-def pose_of(message: Message) -> Pose:
-    """Return the pose in a command or an override."""
-    return Pose(message.value.pan, message.value.tilt, message.value.hfov)
 
 
 def check_length(length_ns: int, settings: SolverSettings) -> None:

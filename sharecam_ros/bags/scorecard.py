@@ -1,13 +1,14 @@
 """How well a replay served its users, over time."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from sharecam_ros.bags.replay import Moment
-from sharecam_ros.control import Decision
-from sharecam_ros.control.served import is_served, own_scores
-from sharecam_ros.solver import Camera, Frame, satisfaction
+from sharecam_ros.control import Decision, Pose
+from sharecam_ros.control.served import best_scores, own_scores, served_by_any
+from sharecam_ros.solver import Frame
 
 __all__ = ["Scorecard", "Scores"]
 
@@ -18,7 +19,7 @@ _ACCOUNT = np.dtype(
 
 
 class Scores(NamedTuple):
-    """A replay in four figures. A user's satisfaction is the IOM with the commanded frame."""
+    """A replay in four figures. A user's satisfaction is the best IOM with a commanded frame."""
 
     mean_satisfaction: float
     worst_user: float
@@ -31,28 +32,28 @@ class Scores(NamedTuple):
 class Scorecard:
     """Follows each user through a replay. All count alike, but only while within reach."""
 
-    def __init__(self, camera: Camera) -> None:
-        self._camera = camera
+    def __init__(self, cameras: int) -> None:
         self._accounts: dict[str, np.ndarray] = {}
         self._decision: Decision | None = None
-        self._frame: Frame | None = None
+        self._poses: list[Pose | None] = [None] * cameras
         self._since_ns = 0
         self._longest_wait_sec = 0.0
         self._moves = 0
 
     def add(self, moment: Moment) -> None:
         """Take the replay's next moment."""
-        if moment.decision or moment.command:
+        if moment.decision or moment.commands:
             self._settle(moment.time_ns)
         self._decision = moment.decision or self._decision
-        if pose := moment.command:
-            self._frame = Frame(*pose, pose.hfov / self._camera.aspect)
+        for command in moment.commands:
+            self._poses[command.camera] = command.pose
             self._moves += 1
 
     def satisfaction_now(self) -> np.ndarray:
         """Return each present user's satisfaction."""
-        rectangles = self._decision.rectangles if self._decision else np.empty((0, 4))
-        return satisfaction(rectangles, self._view())
+        if self._decision is None:
+            return np.empty(0)
+        return best_scores(self._decision.rectangles, self._frames(self._decision), math.tau)
 
     def scores(self, end_ns: int) -> Scores:
         """Return the figures for a recording that ends at this time."""
@@ -67,9 +68,9 @@ class Scorecard:
         mean, worst = got.sum() / present.sum(), (got / present)[stayed].min()
         return Scores(float(mean), float(worst), self._longest_wait_sec, self._moves)
 
-    def _view(self) -> Frame | None:
-        """The commanded frame. An override may ask for no field of view at all."""
-        return self._frame if self._frame and self._frame.height > 0 else None
+    def _frames(self, decision: Decision) -> tuple[Frame | None, ...]:
+        """The commanded frames. An override may ask for no field of view at all."""
+        return decision.basis.frames_at([p if p and p.hfov > 0 else None for p in self._poses])
 
     def _settle(self, now_ns: int) -> None:
         """Book the time since the users or the frame last changed."""
@@ -77,9 +78,10 @@ class Scorecard:
         if self._decision is None or now_ns <= since_ns:
             return
         seconds, rectangles = (now_ns - since_ns) / 1e9, self._decision.rectangles
-        got, view = self.satisfaction_now(), self._view()
-        served = is_served(rectangles, view, self._camera) if view else np.zeros(len(got), bool)
-        within_reach = own_scores(rectangles, self._camera) > 0
+        cameras, zones = self._decision.basis.cameras, self._decision.settings.zones
+        got = self.satisfaction_now()
+        served = served_by_any(rectangles, self._frames(self._decision), cameras, zones)
+        within_reach = np.any([own_scores(rectangles, c, zones) > 0 for c in cameras], axis=0)
         start = 0
         for source, ids in self._decision.ids.items():
             kept = np.flatnonzero(within_reach[start : start + len(ids)])

@@ -81,7 +81,7 @@ def warn(text: str) -> None:
     note(f"warning: {text}")
 
 
-def progress(total: int) -> Any:
+def progress(total: int | None) -> Any:
     """Return a tqdm bar over messages, which shows on a terminal once the work has lasted a bit."""
     return require("tqdm", "replay").tqdm(
         total=total, unit=" messages", disable=None, delay=0.5, leave=False

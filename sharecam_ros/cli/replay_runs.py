@@ -2,34 +2,31 @@
 
 import argparse
 import json
-import math
 import sys
-from collections.abc import Callable, Generator
-from contextlib import ExitStack, closing
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from sharecam_ros.bags.check import Checker
-from sharecam_ros.bags.follower import Tolerance
-from sharecam_ros.bags.messages import PtzCommand, encode_command
-from sharecam_ros.bags.recording import COMMAND, INPUTS, Message, Recording, open_recording
+from sharecam_ros.bags.messages import StampedPose, encode_command
+from sharecam_ros.bags.recording import COMMAND, INPUTS, Recording, open_recording
 from sharecam_ros.bags.replay import Moment, check_length, replay
 from sharecam_ros.bags.scorecard import Scorecard, Scores
 from sharecam_ros.bags.writer import new_bag
 from sharecam_ros.cli.common import note, progress, warn
-from sharecam_ros.cli.replay_settings import settings_from, variants_from
+from sharecam_ros.cli.replay_check import check, degrees, prepare_check
+from sharecam_ros.cli.replay_settings import given_parameters, variants_from
 from sharecam_ros.control import Pose, SolverSettings
-from sharecam_ros.control.settings import QUEUE, nanoseconds
-from sharecam_ros.exceptions import InputError
+from sharecam_ros.control.settings import QUEUE
 from sharecam_ros.plots.figures import figure_output
 from sharecam_ros.plots.timeline import Timeline, draw_timelines
+from sharecam_ros.settings import updated
 from sharecam_ros.solver import warm_up
 
 __all__ = ["run_replay"]
-
-_MAX_TIME_TOLERANCE_SEC = 60
 
 
 def run_replay(args: argparse.Namespace) -> int:
@@ -39,18 +36,24 @@ def run_replay(args: argparse.Namespace) -> int:
         recording = stack.enter_context(opened)
         for warning in recording.warnings:
             warn(warning)
-        settings = settings_from(args, recording.namespace)
+        given = given_parameters(args, recording.namespace)
+        settings = updated(SolverSettings(), given)
+        recording.cameras = settings.cameras or ("",)
+        tolerance = prepare_check(recording, args) if args.check else None
+        if "cameras" not in given:  # A check may have found them in the bag.
+            settings = replace(settings, cameras=tuple(filter(None, recording.cameras)))
+        recording.on_message = stack.enter_context(progress(None)).update
         comparing = args.compare is not None
         variants = (
             variants_from(args.compare, settings) if comparing else {settings.method: settings}
         )
-        checker = _checker(recording, settings, args) if args.check else None
 
         sinks: list[Callable[[Moment], None]] = []
         if not comparing and (args.json or not args.check):
             sinks.append(_command_printer(recording, args.json))
         if args.output:
-            write = stack.enter_context(new_bag(args.output, recording.types(*INPUTS, COMMAND)))
+            roles = [role for role in INPUTS if recording.count(role)]
+            write = stack.enter_context(new_bag(args.output, recording.types(*roles, COMMAND)))
             sinks.append(_bag_writer(recording, write))
         figure = stack.enter_context(figure_output(args.plot, args.force)) if args.plot else None
         for variant in variants.values():
@@ -59,34 +62,31 @@ def run_replay(args: argparse.Namespace) -> int:
                 warm_up(variant.method, variant.metric, note)
 
         if sinks or figure or comparing:
-            timelines = {name: Timeline() for name in variants} if figure else {}
+            timelines: dict[str, Timeline] | None = {} if figure else None
             scores = {
-                name: _play(recording, variant, sinks, timelines.get(name))
+                name: _play(recording, variant, sinks, name, timelines)
                 for name, variant in variants.items()
             }
-            if figure:
+            if figure and timelines:
                 draw_timelines(figure, timelines)
             if comparing:
                 _print_comparison(scores, args.json)
             else:
                 note(_summary(*scores.values()))
-        return _check(recording, checker, args.json) if checker else 0
-
-
-def _read(recording: Recording, *roles: str) -> Generator[Message, None, None]:
-    with progress(recording.count(*roles)) as bar:
-        for message in recording.messages(*roles):
-            yield message
-            bar.update()
+        return check(recording, settings, given, tolerance, args.json) if tolerance else 0
 
 
 def _play(
     recording: Recording,
     settings: SolverSettings,
     sinks: list[Callable[[Moment], None]],
-    timeline: Timeline | None,
+    name: str,
+    timelines: dict[str, Timeline] | None,
 ) -> Scores:
-    scorecard = Scorecard(settings.camera)
+    recording.cameras = settings.cameras or ("",)
+    scorecard, lines = Scorecard(len(recording.cameras)), []
+    if timelines is not None:
+        lines = [timelines.setdefault(f"{name} {c}".strip(), Timeline()) for c in recording.cameras]
     troubles: dict[str, tuple[int, str]] = {}
 
     def tally(kind: str, count: int, example: str) -> None:
@@ -94,22 +94,24 @@ def _play(
             before, first = troubles.get(kind, (0, example))
             troubles[kind] = (before + count, first)
 
+    def plot(time_ns: int, poses: dict[int, Pose]) -> None:
+        for camera, line in enumerate(lines):
+            line.add(_seconds(recording, time_ns), poses.get(camera), scorecard.satisfaction_now())
+
     time_ns = recording.start_ns
-    for moment in replay(_read(recording, *INPUTS), settings, recording.end_ns):
+    for moment in replay(recording, settings):
         time_ns = moment.time_ns
         for sink in sinks:
             sink(moment)
         scorecard.add(moment)
-        if timeline and (moment.decision or moment.command):
-            seconds = _seconds(recording, time_ns)
-            timeline.add(seconds, moment.command, scorecard.satisfaction_now())
+        if moment.decision or moment.commands:
+            plot(time_ns, {command.camera: command.pose for command in moment.commands})
         for refusal in moment.refusals:
             tally("messages refused", 1, refusal)
         if decision := moment.decision:
             tally("bad rectangles dropped", decision.rejected, decision.complaint)
             tally("solves refused", bool(decision.refusal), decision.refusal)
-    if timeline and time_ns < recording.end_ns:
-        timeline.add(_seconds(recording, recording.end_ns), None, scorecard.satisfaction_now())
+    plot(max(time_ns, recording.end_ns), {})
     for kind, (count, example) in troubles.items():
         warn(f"{kind}: {count:,} (the first: {example})")
     return scorecard.scores(recording.end_ns)
@@ -120,10 +122,14 @@ def _command_printer(recording: Recording, as_json: bool) -> Callable[[Moment], 
     emit: Any = tqdm.write if sys.stdout.isatty() else print
 
     def show(moment: Moment) -> None:
-        if moment.command and as_json:
-            emit(json.dumps({"time": moment.time_ns / 1e9, **moment.command._asdict()}))
-        elif moment.command:
-            emit(f"{_seconds(recording, moment.time_ns):9.3f} s  {_degrees(moment.command)}")
+        for command in moment.commands:
+            name = recording.cameras[command.camera]
+            if as_json:
+                fields = {"time": moment.time_ns / 1e9, **command.pose._asdict()}
+                emit(json.dumps(fields | ({"camera": name} if name else {})))
+            else:
+                seconds = _seconds(recording, moment.time_ns)
+                emit(f"{seconds:9.3f} s  {degrees(command.pose)}  {name}".rstrip())
 
     return show
 
@@ -133,10 +139,10 @@ def _bag_writer(
 ) -> Callable[[Moment], None]:
     def record(moment: Moment) -> None:
         for message in moment.inputs:
-            write(recording.topics[message.role], moment.time_ns, message.data)
-        if moment.command:
-            data = encode_command(PtzCommand(moment.time_ns, *moment.command))
-            write(recording.topics[COMMAND], moment.time_ns, data)
+            write(recording.topic(message.role, message.camera), moment.time_ns, message.data)
+        for command in moment.commands:
+            data = encode_command(StampedPose(moment.time_ns, *command.pose))
+            write(recording.topic(COMMAND, command.camera), moment.time_ns, data)
 
     return record
 
@@ -159,43 +165,5 @@ def _print_comparison(scores: dict[str, Scores], as_json: bool) -> None:
         print(f"{name:<{width}}  {mean:17.3f}  {worst:17.3f}  {wait_sec:16.1f}  {moves:6}")
 
 
-def _checker(recording: Recording, settings: SolverSettings, args: argparse.Namespace) -> Checker:
-    recording.require_commands()
-    length_sec = _seconds(recording, recording.end_ns)
-    if args.skip and not 0 < args.skip < length_sec:
-        raise InputError(f"--skip must be from 0 to under the bag's length, {length_sec:.3f} s")
-    if args.time_tolerance > _MAX_TIME_TOLERANCE_SEC:
-        raise InputError(f"--time-tolerance must be at most {_MAX_TIME_TOLERANCE_SEC} s")
-    tolerance = Tolerance(args.tolerance, nanoseconds(args.time_tolerance))
-    return Checker(settings, tolerance, recording.start_ns, nanoseconds(args.skip))
-
-
-def _check(recording: Recording, checker: Checker, as_json: bool) -> int:
-    with closing(_read(recording, *INPUTS, COMMAND)) as messages:
-        matched, skipped, difference = checker.run(messages, recording.end_ns)
-    if difference:
-        report = (
-            f"check failed {_seconds(recording, difference.time_ns):.3f} s into the bag, "
-            f"after {matched:,} matching commands: {difference.cause}\n"
-            f"  recorded  {_degrees(difference.recorded, 5)}\n"
-            f"  replayed  {_degrees(difference.replayed, 5)}"
-        )
-    else:
-        report = f"check passed: {matched:,} recorded commands match"
-        if skipped:
-            report += f"; {skipped:,} at the start, which the bag cannot explain, were skipped"
-    print(report, file=sys.stderr if as_json else sys.stdout)
-    return 1 if difference else 0
-
-
 def _seconds(recording: Recording, time_ns: int) -> float:
     return (time_ns - recording.start_ns) / 1e9
-
-
-def _degrees(pose: Pose | None, decimals: int = 2) -> str:
-    if pose is None:
-        return "nothing"
-    angles = pose._asdict().items()
-    return (
-        "  ".join(f"{k} {math.degrees(v):{decimals + 5}.{decimals}f}" for k, v in angles) + " deg"
-    )

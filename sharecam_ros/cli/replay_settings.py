@@ -12,14 +12,15 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.parameters import Parameter, parse_assignment, read_parameters
 from sharecam_ros.settings import specs, unknown_name, updated
 
-__all__ = ["settings_from", "variants_from"]
+__all__ = ["given_parameters", "variants_from"]
 
 _DEFAULT_VARIANTS = ("exact", "approx", "queue")
+_OUTSIDE_LISTS = re.compile(r",(?![^\[]*\])")  # The commas that are not within brackets.
 _OF_EVERY_NODE = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
 
-def settings_from(args: argparse.Namespace, namespace: str) -> SolverSettings:
-    """Return the settings of the solver in this namespace."""
+def given_parameters(args: argparse.Namespace, namespace: str) -> dict[str, object]:
+    """Return what the files and options set for the solver in this namespace."""
     node = args.node or "solver"
     node = node if node.startswith("/") else f"{namespace}/{node}"
     changes: dict[str, object] = {}
@@ -30,12 +31,12 @@ def settings_from(args: argparse.Namespace, namespace: str) -> SolverSettings:
         changes.update(values)
     changes.update(_options(args))
     changes.update(map(parse_assignment, args.param))
-    return updated(SolverSettings(), changes)
+    return changes
 
 
 def variants_from(words: Iterable[str], base: SolverSettings) -> dict[str, SolverSettings]:
     """Return the settings that each word of `--compare`, such as `approx+epsilon=0.2`, means."""
-    names = [name.strip() for word in words for name in word.split(",") if name.strip()]
+    names = [name.strip() for word in words for name in _OUTSIDE_LISTS.split(word) if name.strip()]
     variants = {}
     for name in names or _DEFAULT_VARIANTS:
         parts = re.split(r"\+(?=[a-z])", name)

@@ -13,21 +13,25 @@ from numpy.typing import NDArray
 
 from sharecam_ros.control.arbiter import CameraState, Command
 from sharecam_ros.control.basis import Basis
-from sharecam_ros.control.choice import Choice, choose
+from sharecam_ros.control.choice import choose
 from sharecam_ros.control.keep_out import is_clear
 from sharecam_ros.control.planner import Decision
 from sharecam_ros.control.rectangle_array import RectangleArray
-from sharecam_ros.control.settings import SolverSettings
+from sharecam_ros.control.settings import QUEUE, SolverSettings
 from sharecam_ros.control.sources import MAX_USERS
 from sharecam_ros.control.users import Users
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Limits, Pose
 from sharecam_ros.settings import updated
+from sharecam_ros.solver import Frame
 
-__all__ = ["COMMAND", "SOLVE", "Record", "packed_waits", "redo", "settings_json"]
+__all__ = ["COMMAND", "SOLVE", "Record", "packed_waits", "redo", "redo_solve", "settings_json"]
 
 SOLVE, COMMAND = 0, 1
 
+Poses = tuple[Pose | None, ...]
+
+_APPROXIMATE = ("approx", "continuous", "slices", "stairs")
 _ROUNDING = 1e-7  # Allows for sums that were kept up to date rather than made afresh.
 
 
@@ -38,7 +42,7 @@ class Record:
     kind: int
     settings: SolverSettings
     states: tuple[CameraState, ...]
-    results: tuple[Pose | None, ...]
+    results: Poses
     holders: tuple[int | None, ...]
     inputs: tuple[int, ...] = ()
     """Each array's `checksum`."""
@@ -99,11 +103,10 @@ class Record:
             raise InputError(f"malformed DecisionRecord: {error}") from error
 
 
-def redo(record: Record, arrays: Iterable[RectangleArray] = ()) -> tuple[Pose | None, ...]:
+def redo(record: Record, arrays: Iterable[RectangleArray] = ()) -> Poses:
     """Make a recorded decision again. If the node decided rightly, this equals `record.results`.
 
-    An incremental solve may pick another frame than a fresh one. Its results are returned as they
-    are if they keep the method's promise, and otherwise those of a fresh solve.
+    Frames that differ from a fresh solve's but are as good count as right: see `redo_solve`.
 
     Args:
         record: The decision. Replace its `settings` to see what others would have given.
@@ -125,19 +128,38 @@ def redo(record: Record, arrays: Iterable[RectangleArray] = ()) -> tuple[Pose | 
     if record.incremental:  # A bound from a search that was cut short would prove little.
         settings = replace(settings, max_solve_time=0.0)
     basis = Basis(settings, users, states, waits_ns, record.holders, record.may_keep)
-    fresh = choose(basis)
-    return record.results if record.incremental and _as_good(record, basis, fresh) else fresh.poses
+    return redo_solve(basis, record.results, 1.0 if record.incremental and record.cut_short else 0)
 
 
-def _as_good(record: Record, basis: Basis, fresh: Choice) -> bool:
-    settings, frames = basis.settings, basis.frames_at(record.results)
-    for frame, camera in zip(frames, basis.cameras, strict=True):
-        if frame and (frame != camera.frame(*frame[:3]) or not is_clear(frame, settings.zones)):
-            return False
-    promise = 1.0 if settings.method == "exact" else 1 - settings.epsilon
-    if record.may_keep and frames == basis.last_frames:
-        promise /= 1 + settings.min_gain
-    return record.cut_short or basis.score(frames) >= (promise - _ROUNDING) * fresh.satisfaction
+def redo_solve(basis: Basis, poses: Poses, margin: float = 0.0) -> Poses:
+    """Return `poses` if they are as good as those of a fresh solve, and otherwise the fresh ones.
+
+    An incremental solve, or another release, may break a tie in another way. So allowed frames
+    will do if they keep the method's promise, less the share `margin`.
+    """
+    settings, fresh, frames = basis.settings, choose(basis), basis.frames_at(poses)
+    if fresh.poses == poses or settings.method == QUEUE or not any(fresh.frames):
+        return fresh.poses
+    if not all(_allowed(frame, basis, index) for index, frame in enumerate(frames) if frame):
+        return fresh.poses
+    share = 1 - settings.epsilon if settings.method in _APPROXIMATE else 1.0
+    if basis.may_keep and frames == basis.last_frames:
+        share /= 1 + settings.min_gain
+    elif basis.may_keep and settings.min_gain and fresh.frames == basis.last_frames:
+        share = 1 + settings.min_gain
+    as_good = basis.score(frames) >= (share - margin - _ROUNDING) * basis.score(fresh.frames)
+    return poses if as_good else fresh.poses
+
+
+def _allowed(frame: Frame, basis: Basis, index: int) -> bool:
+    if (camera := basis.serving.get(index)) is None or not all(map(math.isfinite, frame)):
+        return False
+    on_a_level = np.isclose(camera.widths(), frame.width, rtol=1e-9, atol=0).any()
+    return (
+        (on_a_level or basis.settings.method == "continuous")
+        and math.dist(frame, camera.frame(*frame[:3])) < 1e-9
+        and is_clear(frame, basis.settings.zones)
+    )
 
 
 @lru_cache(maxsize=1)

@@ -55,7 +55,8 @@ def parse_assignment(text: str) -> tuple[str, object]:
     name, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"expected NAME=VALUE, not {text!r}")
-    return name.strip(" :"), parse_value(value.strip())
+    name, value = name.strip(" :"), value.strip()
+    return name, _value(_compose(name, value)) if value.startswith("[") else parse_value(value)
 
 
 def parse_value(text: str) -> bool | int | float | str:

@@ -1,168 +1,123 @@
-"""The check forgives a live node's timing, and nothing else."""
+"""With records, the check is exact: no timing matters, and any change is found or counted."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import count
 
 import pytest
 
-from sharecam_ros.bags.check import Checker
-from sharecam_ros.bags.follower import Tolerance
-from sharecam_ros.bags.recording import COMMAND, OVERRIDE
-from sharecam_ros.control import SolverSettings
-from support.bags import array, as_recorded_live, busy_scene, command, hold, in_order, ns, vote
+from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECORD, RECTANGLES
+from sharecam_ros.control import Pose, SolverSettings
+from sharecam_ros.control.record import SOLVE
+from support.bags import (
+    WIDEST,
+    array,
+    as_recorded_live,
+    busy_scene,
+    command,
+    moved,
+    ns,
+    recorded,
+    write_bag,
+)
+from support.command_line import sharecam
 
 
-def check(messages, skip=0.0, angle=1e-6, time=0.5, **parameters):
-    messages = in_order(messages)
-    settings, tolerance = SolverSettings(**parameters), Tolerance(angle, ns(time))
-    checker = Checker(settings, tolerance, messages[0].time_ns, ns(skip))
-    return checker.run(messages, messages[-1].time_ns)
+@pytest.fixture
+def check(tmp_path):
+    names = count()
+
+    def run(messages, *options, **layout):
+        bag = write_bag(tmp_path / f"bag{next(names)}", messages, **layout)
+        result = sharecam("replay", bag, "--check", *options)
+        assert result.status == ("check failed" in result.out), result.err
+        return result.out
+
+    return run
 
 
-def steps(count, interval=1.0):
-    """A lone voter who moves on and on, and is answered each time."""
-    votes = [vote(1 + k * interval, "a", k / 100) for k in range(count)]
-    return votes, [command(1.01 + k * interval, k / 100) for k in range(count)]
+@cache
+def live(jitter=0.01, **parameters):
+    settings = SolverSettings(**parameters)
+    return as_recorded_live(busy_scene(5, 4), settings, 5, jitter, with_records=True)
+
+
+def rows(messages, role):
+    return [row for row, message in enumerate(messages) if message.role == role]
+
+
+def changed(messages, row, *replacements):
+    return [*messages[:row], *replacements, *messages[row + 1 :]]
 
 
 @pytest.mark.parametrize(
     "parameters",
     [
         {},
-        {"max_rate": 4.0},
         {"min_gain": 0.05},
+        {"method": "continuous"},
         {"method": "queue", "slot_duration": 0.7},
-        {"fairness": 0.5, "fairness_period": 1.0},
+        {"fairness": 0.5, "fairness_period": 0.5},
+        {"keep_out": (0.0, 0.0, 0.5, 0.5)},
     ],
     ids=str,
 )
-def test_a_jittering_node_passes(parameters):
-    messages = as_recorded_live(busy_scene(5, 4), SolverSettings(**parameters), seed=5)
-    commands = sum(message.role == COMMAND for message in messages)
-    assert commands >= 8
-    assert check(messages, **parameters) == (commands, 0, None)
+def test_a_node_passes_however_it_jitters_and_fails_with_an_altered_command(check, parameters):
+    messages, cameras = live(jitter=0.1, **parameters), parameters.get("cameras", ("",))
+    commands = rows(messages, COMMAND)
+    assert len(commands) >= 5
+    report = check(messages, cameras=cameras)
+    assert report.startswith(f"check passed: {len(commands)} recorded commands match")
+    assert "could not" not in report
+    for row in (commands[0], commands[3], commands[-1]):
+        altered = changed(messages, row, moved(messages[row], 1e-4))
+        assert "the commands differ" in check(altered, cameras=cameras)
 
 
-def test_one_wrong_command_among_many_quick_ones_is_found():
-    votes, commands = steps(20, interval=0.1)
-    commands[12] = command(2.21, 0.12, tilt=1e-4)
-    matched, _, difference = check(votes + commands, time=0.1)
-    assert (matched, difference.time_ns, difference.recorded.tilt) == (12, ns(2.21), 1e-4)
-    assert check(votes + commands, angle=1e-3) == (20, 0, None)
+def test_a_command_that_is_missing_or_made_up_is_found(check):
+    messages = live(max_rate=5.0)
+    row = rows(messages, COMMAND)[2]
+    assert "sent no command" in check(changed(messages, row))
+    assert "no decision led to" in check([*messages, command(3.0001, 0.2)])
 
 
-@pytest.mark.parametrize("lost", [0, 2])
-def test_a_missing_command_is_found(lost):
-    votes, commands = steps(5)
-    del commands[lost]
-    difference = check(votes + commands).difference
-    assert difference.time_ns == ns(1 + lost)
-    assert difference.replayed.pan == pytest.approx(lost / 100)
-
-
-def test_a_node_that_falls_silent_is_found():
-    votes, commands = steps(20, interval=0.1)
-    assert "sent no command" in check(votes + commands[:12]).difference.cause
-    assert check(votes + commands[:-1]).difference is None  # The recorder was stopped first.
-
-
-@pytest.mark.parametrize(("delay", "passes"), [(0.4, True), (-0.05, True), (0.9, False)])
-def test_delay_is_allowed_within_the_tolerance(delay, passes):
-    votes, commands = steps(3, interval=2.0)
-    commands[1] = command(3 + delay, 0.01)
-    assert (check(votes + commands).difference is None) == passes
-
-
-def test_a_command_sent_again_is_no_difference():
-    votes, commands = steps(3)
-    assert check([*votes, *commands, command(2.7, 0.01, stamp=2.01)]) == (4, 0, None)
-
-
-def test_the_node_may_hear_two_sources_in_the_other_order():
-    inputs = [
-        vote(1, "a", 0.0, 0.0),
-        vote(2, "c", -1.0, -1.0, -1.0, -1.0),
-        vote(2.001, "b", 1, 1, 1),
-    ]
-    assert check([*inputs, command(1, 0.0), command(2.01, 1.0), command(2.05, -1.0)]) == (
-        3,
-        0,
-        None,
-    )
-
-
-def test_commands_faster_than_max_rate_are_found():
-    votes, commands = steps(30, interval=0.1)
-    assert check(votes + commands, max_rate=10.0).difference is None
-    assert "max_rate" in check(votes + commands, max_rate=5.0).difference.cause
+def test_a_wrong_solve_is_found_though_its_command_agrees(check):
+    messages = live()
+    row = [row for row in rows(messages, RECORD) if messages[row].value.kind == SOLVE][9]
+    time_ns, _, record, *_ = messages[row]
+    wrong = replace(record, results=(record.results[0]._replace(pan=0.123),))
+    assert "chose another frame" in check(changed(messages, row, recorded(time_ns, wrong)))
 
 
 @pytest.mark.parametrize(
-    ("recorded", "replayed"),
-    [
-        ({}, {"zoom_levels": 15}),
-        ({}, {"max_pan": 0.02}),
-        ({}, {"min_gain": 0.2}),
-        ({"min_gain": 0.2}, {}),
-        ({"max_rate": 1.0}, {}),
-        ({}, {"fairness": 2.0, "fairness_period": 1.0}),
-        ({"fairness": 2.0, "fairness_period": 1.0}, {"fairness": 0.1, "fairness_period": 1.0}),
-        ({"method": "queue", "slot_duration": 1.0}, {"method": "queue", "slot_duration": 1.4}),
-    ],
-    ids=str,
+    ("pose", "passes"),
+    [(Pose(0.1, 0, WIDEST), True), (Pose(0.3, 0, WIDEST), False), (Pose(0, 0, 0.4), False)],
 )
-def test_a_changed_parameter_fails(recorded, replayed):
-    inputs = [
-        array(1 + k / 5, "a", [(k / 500, 0, 0.3, 0), (0.05, 0, 0.4, 0.2), (1, 0.5, 0.2, 0)])
-        for k in range(20)
-    ]
-    messages = as_recorded_live(inputs, SolverSettings(**recorded), seed=0)
-    assert check(messages, time=0.2, **recorded).difference is None
-    assert check(messages, time=0.2, **replayed).difference is not None
+def test_another_frame_must_be_allowed_and_of_equal_score(check, pose, passes):
+    inputs, settings = [array(1, "a", [(0, 0, 0.4, 0.3)])], SolverSettings(min_hfov=WIDEST)
+    messages = as_recorded_live(inputs, settings, 0, with_records=True)
+    solve, sent = (messages[row].value for row in rows(messages, RECORD))
+    sent = replace(sent, states=(sent.states[0]._replace(crowd=pose),))
+    records = [recorded(ns(2), replace(record, results=(pose,))) for record in (solve, sent)]
+    report = check([*inputs, *records, command(2, *pose, stamp=sent.stamp_ns / 1e9)])
+    assert report.startswith("check passed") == passes
 
 
-def test_a_changed_override_timeout_fails():
-    inputs = [vote(1, "a", 0.0), command(2, 1.0, role=OVERRIDE), hold(6, False)]
-    messages = as_recorded_live(inputs, SolverSettings(), seed=0)
-    assert check(messages) == (3, 0, None)
-    assert check(messages, override_timeout=2.5).difference is not None
+def test_decisions_without_their_input_are_counted_and_too_many_fail(check):
+    messages = live()
+
+    def without(role, until_sec):
+        return [m for m in messages if m.role != role or m.time_ns > ns(until_sec)]
+
+    assert "could not be checked" in check(without(OVERRIDE, 9))
+    report = check(without(RECTANGLES, 1.5))
+    assert report.startswith("check passed") and "solves could not be checked" in report
+    assert "verified too little" in check(without(RECTANGLES, 4.5))
+    assert "verified too little" in check(without(RECORD, 4.5))
 
 
-def test_a_recording_may_begin_while_the_node_runs():
-    earlier = command(10, 1.0, stamp=3)  # For a source that the bag has yet to hear from.
-    inputs = [vote(10.1, "a", 0.0), vote(11, "b", 1.0, 1.0), vote(13, "b")]
-    assert check([earlier, *inputs, command(13.01, 0.0)]) == (1, 1, None)
-    assert check([earlier, *inputs, command(13.01, 0.5)]).difference is not None
-    assert check([earlier, *inputs[:2]], max_pan=0.9).difference is not None
-
-
-def test_a_recording_may_begin_between_an_input_and_its_command():
-    votes, commands = steps(10, interval=0.1)
-    for_a_missed_vote = command(1.005, -0.01, stamp=1.004)
-    assert check([*votes, for_a_missed_vote, *commands]) == (10, 1, None)
-    assert check([*votes, command(1.005, -0.01), *commands]).difference is not None
-
-
-def test_a_late_start_does_not_excuse_all_up_to_a_chance_match():
-    votes, commands = steps(8)
-    wrong = [command(0.5, 0.7), *(command(1.01 + k, 0.5 + k / 100) for k in range(7))]
-    assert check([*votes, *wrong, commands[7]]).difference is not None
-
-
-def test_skip_excuses_only_the_start():
-    votes, commands = steps(4)
-    commands[0] = command(1.01, 0.7)
-    assert check(votes + commands).difference is not None
-    assert check(votes + commands, skip=0.5) == (3, 1, None)
-    commands[2] = command(3.01, 0.7)
-    assert check(votes + commands, skip=0.5).difference is not None
-
-
-def test_full_flow_does_not_excuse_a_wrong_first_scene():
-    inputs = [vote(1 + k / 10, "a", 0.5 if k < 10 else 0.1) for k in range(30)]
-    commands = [command(1.01, 0.5, stamp=1.009), command(2.01, 0.1, stamp=2.009)]
-    assert check(inputs + commands) == (2, 0, None)
-    assert check(inputs + commands, max_pan=0.3).difference is not None
-
-
-def test_full_flow_excuses_commands_for_a_slow_source_not_yet_heard():
-    inputs = [vote(1 + k / 10, "a", 0.0) for k in range(50)] + [vote(3.5, "b", 1.0, 1.0)]
-    commands = [command(1.3, 1.0, stamp=1.299), command(5.01, 0.0, stamp=5.009)]
-    assert check([*inputs, vote(5, "b"), *commands]) == (1, 1, None)
+def test_given_parameters_must_be_the_nodes(check):
+    messages = live(max_rate=5.0)
+    assert "check passed" in check(messages, "-p", "max_rate=5", "--pan", -100, 100)
+    assert "ran with zoom_levels = 16, not 5" in check(messages, "-p", "zoom_levels=5")
+    assert "ran with max_rate = 5.0, not 30.0" in check(messages, "-p", "max_rate=30")

@@ -5,19 +5,20 @@ import time
 from std_msgs.msg import Bool
 
 from sharecam_ros import msg
-from sharecam_ros.bags.messages import decode_command
-from sharecam_ros.bags.recording import COMMAND, HOLD, OVERRIDE, RECTANGLES, Message
-from sharecam_ros.cli.main import main
+from sharecam_ros.bags.messages import COMMAND_TYPE, decode
+from sharecam_ros.bags.recording import COMMAND, HOLD, OVERRIDE, RECORD, RECTANGLES, Message
 from sharecam_ros.control import DEFAULT_CAMERA
 from sharecam_ros.workload import MovingCrowd
 from support import wait_until
 from support.bags import array, vote, write_bag
+from support.command_line import sharecam
 
 TYPES = {
     RECTANGLES: msg.UserRectangleArray,
     OVERRIDE: msg.PtzCommand,
     HOLD: Bool,
     COMMAND: msg.PtzCommand,
+    RECORD: msg.DecisionRecord,
 }
 
 
@@ -31,7 +32,7 @@ def test_the_check_passes_and_then_fails_with_a_changed_parameter(ros, tmp_path,
         ros.node.create_subscription(message_type, role, record, 1000, raw=True)
 
     def commands():
-        return [decode_command(m.data) for m in list(recorded) if m.role == COMMAND]
+        return [decode(COMMAND_TYPE, m.data) for m in list(recorded) if m.role == COMMAND]
 
     def wait_for_pan(pan):
         wait_until(lambda: any(abs(last.pan - pan) < 1e-6 for last in commands()[-1:]))
@@ -67,9 +68,12 @@ def test_the_check_passes_and_then_fails_with_a_changed_parameter(ros, tmp_path,
     bag = write_bag(tmp_path / "bag", list(recorded), namespaces=[ros.namespace])
     parameters = tmp_path / "solver.yaml"
     parameters.write_text("/**/solver: {ros__parameters: {max_rate: 10, zoom_levels: 12}}")
-    check = ["replay", str(bag), "--params-file", str(parameters), "--check"]
+    check = ["replay", "--params-file", parameters, "--check"]
+    assert "check passed" in sharecam(*check, bag).out
+    assert "ran with zoom_levels = 12, not 16" in sharecam(*check, bag, "-p", "zoom_levels=16").out
+
+    plain = [message for message in list(recorded) if message.role != RECORD]
+    bag = write_bag(tmp_path / "plain", plain, namespaces=[ros.namespace])
     # As long as a wait for a condition would be: the machine may be busy.
-    assert main([*check, "--time-tolerance", "2"]) == 0
-    assert f"check passed: {len(commands())} recorded" in capsys.readouterr().out
-    assert main([*check, "-p", "zoom_levels=16"]) == 1
-    assert "check failed" in capsys.readouterr().out
+    assert "check passed" in sharecam(*check, bag, "--time-tolerance", 2).out
+    assert "check failed" in sharecam(*check, bag, "-p", "zoom_levels=16").out

@@ -15,18 +15,18 @@ from sharecam_ros.bags.writer import new_bag
 from support.bags import TYPES, store_from_msg_files
 
 
-@pytest.mark.parametrize("name", [messages.RECTANGLES_TYPE, messages.COMMAND_TYPE])
+@pytest.mark.parametrize("name", sorted(set(TYPES.values())))
 def test_definitions_equal_the_msg_files(name):
     ours, theirs = messages.typestore(), store_from_msg_files()
     assert ours.generate_msgdef(name, ros_version=2) == theirs.generate_msgdef(name, ros_version=2)
 
 
 def test_commands_agree_with_rclpy():
-    command = messages.PtzCommand(5_000_000_007, 0.25, -0.5, 0.75)
+    command = messages.StampedPose(5_000_000_007, 0.25, -0.5, 0.75)
     sent = deserialize_message(messages.encode_command(command), msg.PtzCommand)
     assert (sent.header.stamp.sec, sent.header.stamp.nanosec, sent.tilt) == (5, 7, -0.5)
     sent.header.frame_id = "odd"
-    assert messages.decode_command(serialize_message(sent)) == command
+    assert messages.decode(messages.COMMAND_TYPE, serialize_message(sent)) == command
 
 
 def test_metadata_has_the_hashes_that_rosidl_made_and_a_default_qos(tmp_path):
@@ -35,7 +35,7 @@ def test_metadata_has_the_hashes_that_rosidl_made_and_a_default_qos(tmp_path):
     metadata = yaml.safe_load((tmp_path / "bag/metadata.yaml").read_text())
     information = metadata["rosbag2_bagfile_information"]
     assert (information["version"], information["relative_file_paths"]) == (8, ["bag_0.mcap"])
-    assert len(information["topics_with_message_count"]) == 4
+    assert len(information["topics_with_message_count"]) == len(TYPES)
     for topic in (entry["topic_metadata"] for entry in information["topics_with_message_count"]):
         package, _, name = topic["type"].partition("/")
         described = Path(get_package_share_directory(package), f"{name}.json").read_text()

@@ -8,9 +8,9 @@ import yaml
 from PIL import Image
 
 from sharecam_ros import satisfaction
-from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECTANGLES, open_recording
+from sharecam_ros.bags.recording import COMMAND, LIMITS, OVERRIDE, RECTANGLES, open_recording
 from support import ROOT, outside_data
-from support.bags import WIDEST, array, command, hold, vote, write_bag
+from support.bags import WIDEST, array, command, hold, stamped, vote, write_bag
 from support.command_line import sharecam
 
 STORY = [
@@ -207,6 +207,16 @@ def test_output_is_a_reference_for_check(bag, tmp_path):
     failed = sharecam("replay", out, "--check", "--pan", -50, 50)
     assert failed.status == 1
     assert "check failed 1.000 s into the bag, after 1 matching" in failed.out
+
+
+def test_the_heads_limits_are_followed_and_narrowed(tmp_path):
+    dome = (-3.1416, 3.1416, -1.5, 0.3, 0.04, WIDEST, 16 / 9)
+    late = stamped(1.5, LIMITS, *dome, stamp=0.5)  # Latched, so it was in force all along.
+    changed = stamped(3, LIMITS, -1, 2.9, *dome[2:])
+    bag = write_bag(tmp_path / "bag", [vote(1, "a", 3), late, changed])
+    assert commands(bag) == [(1, 3), (3, 2.9)]
+    assert commands(bag, "-p", "max_pan=2.8") == [(1, 2.8)]
+    assert commands(bag, "--output", tmp_path / "out") == commands(tmp_path / "out", "--check")
 
 
 def test_compare_three_against_one(tmp_path):

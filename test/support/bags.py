@@ -1,6 +1,7 @@
 """Bags for tests: written with rosbags from msg/*.msg, apart from the package's own writer."""
 
 import random
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -8,11 +9,22 @@ import numpy as np
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from sharecam_ros.bags.messages import PtzCommand, encode_command
-from sharecam_ros.bags.recording import COMMAND, HOLD, OVERRIDE, RECTANGLES, Message
+from sharecam_ros.bags.messages import StampedPose, encode_command
+from sharecam_ros.bags.recording import (
+    COMMAND,
+    HOLD,
+    LIMITS,
+    OVERRIDE,
+    RECORD,
+    RECTANGLES,
+    STATE,
+    Message,
+    open_recording,
+)
 from sharecam_ros.bags.replay import deliver
 from sharecam_ros.control import DEFAULT_CAMERA, Controller
 from sharecam_ros.control.cdr import encode_rectangles
+from sharecam_ros.control.record import SOLVE, Record
 from sharecam_ros.control.rectangle_array import RectangleArray, records
 from sharecam_ros.workload import MovingCrowd
 
@@ -22,6 +34,9 @@ TYPES = {
     OVERRIDE: "sharecam_ros/msg/PtzCommand",
     COMMAND: "sharecam_ros/msg/PtzCommand",
     HOLD: "std_msgs/msg/Bool",
+    LIMITS: "sharecam_ros/msg/CameraLimits",
+    STATE: "sharecam_ros/msg/PtzState",
+    RECORD: "sharecam_ros/msg/DecisionRecord",
 }
 WIDEST = DEFAULT_CAMERA.width[1]
 
@@ -48,34 +63,63 @@ def vote(seconds, source, *pans, **options):
     return array(seconds, source, [(pan, 0, WIDEST, 0) for pan in pans], **options)
 
 
-def command(seconds, pan, tilt=0.0, hfov=WIDEST, role=COMMAND, stamp=None):
-    value = PtzCommand(ns(seconds if stamp is None else stamp), pan, tilt, hfov)
-    return Message(ns(seconds), role, value, encode_command(value))
+def command(seconds, pan, tilt=0.0, hfov=WIDEST, role=COMMAND, stamp=None, camera=0):
+    value = StampedPose(ns(seconds if stamp is None else stamp), pan, tilt, hfov)
+    return Message(ns(seconds), role, value, encode_command(value), camera)
 
 
 def hold(seconds, held):
     return Message(ns(seconds), HOLD, held, b"\0\1\0\0" + bytes([held]))
 
 
+def stamped(seconds, role, *fields, stamp=None, camera=0):
+    """A message whose fields follow a header."""
+    types = store_from_msg_files().types
+    time = types["builtin_interfaces/msg/Time"](*divmod(ns(stamp or seconds), SECOND))
+    message = types[TYPES[role]](types["std_msgs/msg/Header"](time, ""), *fields)
+    data = store_from_msg_files().serialize_cdr(message, TYPES[role])
+    return Message(ns(seconds), role, None, bytes(data), camera)
+
+
+def read_bag(path, cameras=("",)):
+    with open_recording(path) as recording:
+        recording.cameras = cameras
+        return list(recording.messages(*TYPES))
+
+
+def moved(message, by=0.1):
+    """The same command, with another pan."""
+    value = message.value._replace(pan=message.value.pan + by)
+    return message._replace(value=value, data=encode_command(value))
+
+
 def in_order(messages):
     return sorted(messages, key=lambda message: message.time_ns)
 
 
-def write_bag(path, messages, storage="MCAP", compression="NONE", namespaces=("",), renamed=None):
+def write_bag(
+    path,
+    messages,
+    storage="MCAP",
+    compression="NONE",
+    namespaces=("",),
+    renamed=None,
+    cameras=("",),
+):
     writer = Writer(path, version=9, storage_plugin=StoragePlugin[storage])
     writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
+
+    @cache
+    def connection(topic, role):
+        return writer.add_connection(topic, TYPES[role], typestore=store_from_msg_files())
+
     with writer:
         for namespace in namespaces:
-            connections = {
-                role: writer.add_connection(
-                    (renamed or {}).get(role, f"{namespace}/{role}"),
-                    name,
-                    typestore=store_from_msg_files(),
-                )
-                for role, name in TYPES.items()
-            }
             for message in in_order(messages):
-                writer.write(connections[message.role], message.time_ns, message.data)
+                camera = "" if message.role in (RECTANGLES, RECORD) else cameras[message.camera]
+                topic = f"{namespace}/{camera}/{message.role}".replace("//", "/")
+                topic = (renamed or {}).get(message.role, topic)
+                writer.write(connection(topic, message.role), message.time_ns, message.data)
     return path
 
 
@@ -93,7 +137,16 @@ def busy_scene(seed, seconds, sources=3):
     return in_order([*messages, hold(1 + 0.8 * seconds, True), hold(1 + 0.9 * seconds, False)])
 
 
-def as_recorded_live(inputs, settings, seed, jitter=0.01):
+def recorded(time_ns, record):
+    """A record, serialised by the node's own code."""
+    from rclpy.serialization import serialize_message
+
+    from sharecam_ros.nodes.solver.messages import record_message
+
+    return Message(time_ns, RECORD, record, serialize_message(record_message(record)))
+
+
+def as_recorded_live(inputs, settings, seed, jitter=0.01, with_records=False):
     """What a recorder gets of a node that hears late and solves slowly, each by random amounts."""
     rng = random.Random(seed)
 
@@ -106,15 +159,24 @@ def as_recorded_live(inputs, settings, seed, jitter=0.01):
             yield message._replace(time_ns=latest[sender])
 
     controller, heard, commands = Controller(settings), in_order(delayed(inputs)), []
-    solving, done_ns = None, 0
+    solving, done_ns, numbers = None, 0, {"sequence": 0, "last_solve": 0}
+
+    def note(record):
+        numbers["sequence"] += 1
+        record = replace(record, stamp_ns=now_ns, **numbers)
+        numbers["last_solve"] = record.sequence if record.kind == SOLVE else record.last_solve
+        commands.extend([recorded(now_ns, record)] if with_records else [])
+
     for now_ns in range(inputs[0].time_ns, inputs[-1].time_ns + ns(20 * jitter), ns(0.001)):
         while heard and heard[0].time_ns <= now_ns:
             deliver(controller, heard.pop(0), now_ns)
         if solving and now_ns >= done_ns:
-            controller.finish(solving, solving.run())
+            controller.finish(solving, decision := solving.run())
+            note(Record.of_solve(decision))
             solving = None
-        if pose := controller.command(now_ns):
-            commands.append(command(now_ns / SECOND, *pose))
+        for sent in controller.commands(now_ns):
+            note(Record.of_command(sent))
+            commands.append(command(now_ns / SECOND, *sent.pose, camera=sent.camera))
         if not solving and (solving := controller.begin(now_ns)):
             done_ns = now_ns + ns(rng.expovariate(1 / jitter))
     return in_order(delayed(inputs + commands))

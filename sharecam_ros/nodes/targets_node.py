@@ -1,6 +1,8 @@
 """The node that makes a user of each detection and each pose, to keep them all in view."""
 
 import math
+import time
+from collections import deque
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +21,8 @@ from sharecam_ros.nodes.common.parameters import Parameters
 from sharecam_ros.nodes.common.runner import spin
 from sharecam_ros.nodes.common.topics import MatchingSubscription, publisher, steady_timer
 from sharecam_ros.nodes.solver.messages import camera_of
-from sharecam_ros.nodes.voting.inputs import Inputs, lens_of, stamp_sec
-from sharecam_ros.nodes.voting.transforms import Transforms
+from sharecam_ros.nodes.voting.inputs import Inputs, lens_of
+from sharecam_ros.nodes.voting.transforms import Transforms, stamp_sec
 from sharecam_ros.targets.head_history import HeadHistory
 from sharecam_ros.targets.settings import TargetSettings
 from sharecam_ros.targets.tracks import (
@@ -35,6 +37,7 @@ from sharecam_ros.tf_names import TfNames
 __all__ = ["TargetsNode", "main"]
 
 _TICK_SEC = 0.05
+_POSE_PAUSE_SEC = 0.5
 _RESEND_NS = 500_000_000
 _LIFETIME_NS = 2_000_000_000  # How long the votes outlive a crash of this node.
 _NO_VISION_MSGS = "it needs vision_msgs: run sudo apt install ros-$ROS_DISTRO-vision-msgs"
@@ -60,6 +63,8 @@ class TargetsNode(Node):
         self._camera = DEFAULT_CAMERA
         self._head, self._tracks, self._transforms = HeadHistory(), Tracks(), Transforms(self)
         self._points: _Points | None = None
+        self._waiting: deque[tuple[float, Any]] = deque(maxlen=30)  # For the pose at their stamp.
+        self._pose_heard_sec = -math.inf
         self._sent, self._sent_ns, self._ticked_ns = records([]), 0, 0
         self._votes = publisher(self, UserRectangleArray, "user_rectangles")
 
@@ -71,7 +76,7 @@ class TargetsNode(Node):
             inputs.warn("detections", _NO_VISION_MSGS)
         else:
             inputs.subscribe(Detection2DArray, "detections", self._on_detections)
-        MatchingSubscription(self, PtzState, "ptz_state", self._on_state, 50)
+        MatchingSubscription(self, PtzState, "ptz_state", self._on_state)
         MatchingSubscription(self, CameraInfo, "camera_info", self._on_info)
         MatchingSubscription(self, CameraLimits, "camera_limits", self._on_limits, latched=True)
         steady_timer(self, _TICK_SEC, self._tick)
@@ -86,6 +91,7 @@ class TargetsNode(Node):
         if state.ready:
             pose = Pose(state.pan, state.tilt, state.hfov)
             self._head.see_pose(stamp_sec(state) or self._now_sec(), pose)
+            self._pose_heard_sec = time.monotonic()
 
     def _on_info(self, info: CameraInfo) -> None:
         if lens := lens_of(info):
@@ -95,7 +101,10 @@ class TargetsNode(Node):
     def _on_detections(self, array: Any) -> None:
         _refuse_excess(len(array.detections))
         stamps = map(stamp_sec, [array, *array.detections])
-        shot = self._head.shot(next(filter(None, stamps), self._now_sec()))
+        self._waiting.append((next(filter(None, stamps), self._now_sec()), array))
+
+    def _place(self, time_sec: float, array: Any) -> None:
+        shot = self._head.shot(time_sec)
         turn = self._transforms.find(self._names.base, self._fixed_frame, shot.time_sec).rotation
         shot = shot._replace(axes=shot.axes @ turn.T)
         detections = [_read(detection) for detection in array.detections]
@@ -120,7 +129,9 @@ class TargetsNode(Node):
             points = points._replace(rows=then.apply(points.rows), frame=settings.fixed_frame)
             self._points = points
         user_ids = np.flatnonzero(np.isfinite(points.rows).all(axis=1))
-        rows = self._transforms.find(points.frame, self._names.base).apply(points.rows[user_ids])
+        rows = self._transforms.predict(
+            points.rows[user_ids], points.frame, self._names.base, settings.lookahead
+        )
         widths = 2 * np.arctan2(settings.target_size / 2, np.hypot.reduce(rows, axis=1))
         return records(rectangles_towards(rows, widths), settings.weight, user_ids)
 
@@ -139,6 +150,10 @@ class TargetsNode(Node):
             self._inputs.forget()
             self._tracks, self._points = Tracks(), None
         self._ticked_ns, parts = now_ns, [records([])]
+        poses_come = time.monotonic() - self._pose_heard_sec < _POSE_PAUSE_SEC
+        while self._waiting and not (poses_come and self._head.will_reach(self._waiting[0][0])):
+            with self._inputs.reporting("detections"):
+                self._place(*self._waiting.popleft())
         if self._points and 0 < settings.pose_timeout <= now_ns / 1e9 - self._points.heard_sec:
             self._points = None
         if self._points and len(self._points.rows):

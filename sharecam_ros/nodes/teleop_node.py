@@ -98,8 +98,8 @@ class TeleopNode(Node):
     def _follow_click(self, click: PointStamped, now_sec: float) -> None:
         """Aim at the point from where the robot is now, for as long as the vote is the click's."""
         frame, place = click.header.frame_id or self._frame, click.point
-        point = self._transforms.find(frame, self._frame).apply((place.x, place.y, place.z))
-        x, y, z = point.tolist()
+        point, ahead_sec = (place.x, place.y, place.z), self._voter.settings.lookahead
+        x, y, z = self._transforms.predict(point, frame, self._frame, ahead_sec).tolist()
         if self._click_is_new:
             self._voter.look_at(x, y, z, now_sec)
         else:

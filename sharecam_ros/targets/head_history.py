@@ -61,6 +61,10 @@ class HeadHistory:
     def see_lens(self, time_sec: float, lens: Lens, size: tuple[int, int]) -> None:
         self._info = time_sec, lens, size
 
+    def will_reach(self, time_sec: float) -> bool:
+        """Whether the pose at that time is still to come, and soon."""
+        return bool(self._poses) and 0 < time_sec - self._poses[-1][0] <= _SLACK_SEC
+
     def axes(self, time_sec: float) -> NDArray[np.float64]:
         """Return `Shot.axes` in the head's base frame. Raises InputError if that is not known."""
         if not self._poses:

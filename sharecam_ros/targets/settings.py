@@ -42,6 +42,13 @@ class TargetSettings:
     pose_timeout: float = setting(
         5.0, "Poses count for this many seconds. 0: until replaced.", low=0.0, dynamic=True
     )
+    lookahead: float = setting(
+        0.2,
+        "While the robot moves, aim at where a point will be in this many seconds: the head's lag.",
+        low=0.0,
+        high=2.0,
+        dynamic=True,
+    )
     fixed_frame: str = setting(
         "",
         "A TF frame that stands still, such as `odom`, in which targets are remembered while the "

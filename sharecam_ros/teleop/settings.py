@@ -68,6 +68,13 @@ class TeleopSettings:
         high=60.0,
         dynamic=True,
     )
+    lookahead: float = setting(
+        0.2,
+        "While the robot moves, aim at where a point will be in this many seconds: the head's lag.",
+        low=0.0,
+        high=2.0,
+        dynamic=True,
+    )
 
     def __post_init__(self) -> None:
         if self.vote_timeout < self.input_timeout:

@@ -13,10 +13,10 @@ from sensor_msgs.msg import CameraInfo
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.nodes.common.diagnostics import OK, WARN, Diagnostics, Status
 from sharecam_ros.nodes.common.topics import MatchingSubscription
-from sharecam_ros.nodes.voting.transforms import NoTransform
+from sharecam_ros.nodes.voting.transforms import NoTransform, stamp_sec
 from sharecam_ros.teleop import Lens
 
-__all__ = ["Inputs", "lens_of", "stamp_sec"]
+__all__ = ["Inputs", "lens_of"]
 
 _THROTTLE_SEC = 2.0
 _SHOWN_SEC = 5.0  # A warning stays in the diagnostics for this long.
@@ -99,12 +99,6 @@ class Inputs:
         if self._warnings:
             return Status(WARN, "; ".join(text for text, _ in self._warnings.values()), {})
         return Status(OK, self._describe(), {})
-
-
-def stamp_sec(message: Any) -> float:
-    """Return a message's stamp, or 0 if it has none."""
-    header = getattr(message, "header", None)
-    return header.stamp.sec + header.stamp.nanosec / 1e9 if header else 0.0
 
 
 def lens_of(info: CameraInfo) -> Lens | None:

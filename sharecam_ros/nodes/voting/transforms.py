@@ -9,7 +9,10 @@ from rclpy.time import Time
 
 from sharecam_ros.exceptions import InputError
 
-__all__ = ["NoTransform", "Transform", "Transforms"]
+__all__ = ["NoTransform", "Transform", "Transforms", "stamp_sec"]
+
+_SPEED_SEC = 0.2  # Speed is measured over this time. Shorter is noisier, and longer reacts later.
+_STALE_SEC = 0.5  # An older transform says nothing of how the robot moves now.
 
 
 class NoTransform(InputError):
@@ -19,6 +22,8 @@ class NoTransform(InputError):
 class Transform(NamedTuple):
     rotation: NDArray[np.float64] = np.eye(3)
     translation: NDArray[np.float64] = np.zeros(3)
+    time_sec: float = 0.0
+    """0 if it never changes."""
 
     def apply(self, points: ArrayLike) -> NDArray[np.float64]:
         """Move points that are given as rows."""
@@ -51,10 +56,30 @@ class Transforms:
         buffer, time = self._listener.buffer, Time(nanoseconds=round(time_sec * 1e9))
         try:
             time = time if buffer.can_transform(target, source, time) else Time()
-            found = buffer.lookup_transform(target, source, time).transform
+            found = buffer.lookup_transform(target, source, time)
         except TransformException as error:
             raise NoTransform(f"TF does not join {source!r} and {target!r}: {error}") from None
-        turn, shift = found.rotation, found.translation
+        turn, shift = found.transform.rotation, found.transform.translation
         cross = np.cross(np.eye(3), (turn.x, turn.y, turn.z))
         rotation = np.eye(3) + 2 * turn.w * cross + 2 * cross @ cross
-        return Transform(rotation, np.array([shift.x, shift.y, shift.z]))
+        return Transform(rotation, np.array([shift.x, shift.y, shift.z]), stamp_sec(found))
+
+    def predict(
+        self, points: ArrayLike, source: str, target: str, ahead_sec: float
+    ) -> NDArray[np.float64]:
+        """Return where points will be in `target` a moment from now, if the robot moves on so."""
+        newest = self.find(source, target)
+        moved = newest.apply(points)
+        if not ahead_sec or newest.time_sec <= _SPEED_SEC:
+            return moved
+        age_sec = self._node.get_clock().now().nanoseconds / 1e9 - newest.time_sec
+        if not 0 <= age_sec < _STALE_SEC:
+            return moved
+        before = self.find(source, target, newest.time_sec - _SPEED_SEC).apply(points)
+        return moved + (moved - before) * (ahead_sec + age_sec) / _SPEED_SEC
+
+
+def stamp_sec(message: Any) -> float:
+    """Return a message's stamp, or 0 if it has none."""
+    header = getattr(message, "header", None)
+    return header.stamp.sec + header.stamp.nanosec / 1e9 if header else 0.0

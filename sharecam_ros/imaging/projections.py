@@ -130,6 +130,7 @@ class WidePicture:
 
         What lies beyond a partial panorama is black.
         """
+        pose = Pose(*map(float, pose))  # numpy's own floats would double the maps' precision.
         (width, height), focal = size, focal_length(pose.hfov, size[0])
         pixels = self._pixels_for(pose, focal)
         source_height, source_width = pixels.shape[:2]

@@ -11,7 +11,7 @@ from support.pictures import difference, direction_colour, painted, pixel_angles
 
 
 def pose(*degrees):
-    return Pose(*map(math.radians, degrees))
+    return Pose(*np.radians(degrees))
 
 
 @pytest.fixture(scope="module")

@@ -94,7 +94,7 @@ def test_what_stops_a_capture_is_named_and_nothing_is_written(ros, tmp_path):
     folder = tmp_path / "out"
     folder.mkdir()
     for options, cause in (
-        (("--pan", -150, 0), "from -100° up to 100°"),
+        (("--pan", -175, 0), "from -170° up to 170°"),
         (("--hfov", 3), "more than 1000 pictures"),
     ):
         process = capture(ros, folder / "a.jpg", *options)
@@ -108,14 +108,6 @@ def test_what_stops_a_capture_is_named_and_nothing_is_written(ros, tmp_path):
     process = capture(ros, folder / "a.jpg", "--timeout", 3)
     assert process.wait(120) == 2 and "not ready" in process.output, process.output
     assert not list(folder.iterdir())
-
-
-def test_a_head_that_does_not_move_is_named(ros, tmp_path):
-    ros.start("camera_node", url="digital:", video="builtin", image_width=64, image_height=36)
-    ros.start("solver_node").wait_for("Ready", 300)
-    options = "--pan", 90, 90, "--tilt", 0, 0, "--timeout", 6
-    process = capture(ros, tmp_path / "a.jpg", *options, remap=["ptz_override:=unheard"])
-    assert process.wait(120) == 2 and "does not go to pan 90.0°" in process.output, process.output
 
 
 def test_an_endless_head_gives_a_panorama_that_goes_all_round(ros, tmp_path):
@@ -145,6 +137,10 @@ def test_a_digital_camera_is_captured_as_far_as_its_source_reaches(ros, tmp_path
         panorama = load_panorama(tmp_path / "a.png")
         assert painted_error(panorama).mean() < 2
         assert 0.6 < panorama.pan[1] < 0.75
+
+    options = "--pan", -30, -30, "--tilt", 0, 0, "--hfov", 20, "--timeout", 6
+    process = capture(ros, tmp_path / "b.png", *options, remap=["ptz_override:=unheard"])
+    assert process.wait(120) == 2 and "does not go to pan -30.0°" in process.output, process.output
 
 
 def test_every_missing_node_is_named(ros, tmp_path):

@@ -10,7 +10,7 @@ import time
 
 import gi
 
-gi.require_version("GstRtspServer", "1.0")
+gi.require_versions(dict.fromkeys(("Gst", "GstRtsp", "GstRtspServer"), "1.0"))
 from gi.repository import GLib, Gst, GstRtsp, GstRtspServer  # noqa: E402
 
 WIDTH, HEIGHT, BITS = 320, 176, 20

@@ -119,7 +119,7 @@ class DigitalHead(Backend):
     def _pose_at(self, time_sec: float, reach: Reach, lens: ZoomTable) -> Pose:
         """The way between two views that fit may leave the source, so each pose is checked."""
         pan, tilt, zoom = self._glide.at(time_sec)
-        return reach.nearest(Pose(wrap(pan), tilt, lens.hfov_at(zoom)))
+        return reach.towards(reach.limits.clamp(Pose(wrap(pan), tilt, lens.hfov_at(zoom))))
 
     def _projection(self) -> Projection | None:
         settings, size = self.settings, self.source_size

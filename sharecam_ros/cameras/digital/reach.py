@@ -33,9 +33,9 @@ class Reach:
         if not is_sphere:
             centre = Pose(0.0, 0.0, narrow)
             ends = [
-                self._towards(centre._replace(pan=sign * _FARTHEST_RAD)).pan for sign in (-1, 1)
+                self.towards(centre._replace(pan=sign * _FARTHEST_RAD)).pan for sign in (-1, 1)
             ]
-            ends += [self._towards(centre._replace(tilt=tilt)).tilt for tilt in (-1.57, 1.57)]
+            ends += [self.towards(centre._replace(tilt=tilt)).tilt for tilt in (-1.57, 1.57)]
         self.limits = Limits._make([*ends, narrow, wide, aspect])
 
     def nearest(self, pose: Pose) -> Pose:
@@ -44,17 +44,17 @@ class Reach:
         if self._shows(pose):
             return pose
         # Each axis alone first, so that a view slides along the edge which it meets.
-        pan = self._towards(pose._replace(tilt=0.0)).pan
-        tilt = self._towards(pose._replace(pan=0.0)).tilt
-        return self._towards(Pose(pan, tilt, pose.hfov))
+        pan = self.towards(pose._replace(tilt=0.0)).pan
+        tilt = self.towards(pose._replace(pan=0.0)).tilt
+        return self.towards(Pose(pan, tilt, pose.hfov))
+
+    def towards(self, pose: Pose) -> Pose:
+        """Go from the middle of the picture towards a pose, as far as the view fits."""
+        return self._farthest(lambda share: Pose(share * pose.pan, share * pose.tilt, pose.hfov))
 
     def _shows(self, pose: Pose) -> bool:
         source = self.projection
         return isinstance(source, Equirectangular) or source.shows(pose, self._aspect)
-
-    def _towards(self, pose: Pose) -> Pose:
-        """Go from the middle of the picture towards a pose, as far as the view fits."""
-        return self._farthest(lambda share: Pose(share * pose.pan, share * pose.tilt, pose.hfov))
 
     def _farthest(self, path: Callable[[float], Pose]) -> Pose:
         """Return the last pose that fits, on a path from 0 to 1, by bisection."""

@@ -20,6 +20,11 @@ class CameraSettings:
     password_file: str = setting(
         "", "A file whose first line is the password. The variable `SHARECAM_PASSWORD` serves too."
     )
+    certificate_file: str = setting(
+        "",
+        "For HTTPS and encrypted video: a PEM file with the camera's own certificate, or with that "
+        "of its authority. Empty: trust the system's authorities.",
+    )
     pan_range: tuple[float, ...] = setting(
         (),
         "The pan at the low and at the high end of the camera's own scale, in radians. A falling "

@@ -20,11 +20,6 @@ _BAD_READINGS_IN_A_ROW = 3
 class HttpSettings(CameraSettings):
     """The settings of a camera that speaks HTTP."""
 
-    certificate_file: str = setting(
-        "",
-        "For HTTPS: a PEM file with the camera's own certificate, or with that of its authority. "
-        "Empty: trust the system's authorities.",
-    )
     reply_timeout: float = setting(
         3.0, "Longest wait for a whole reply, in seconds.", low=0.1, high=60.0
     )

@@ -10,7 +10,7 @@ import numpy as np
 from PIL import ImageOps
 
 from sharecam_ros.cameras.address import Login, split_url
-from sharecam_ros.cameras.errors import CameraError, LoginRefused
+from sharecam_ros.cameras.errors import CameraError, LoginRefused, Silence
 from sharecam_ros.cameras.http.client import HttpClient
 from sharecam_ros.cameras.video.ffmpeg import decode_video
 from sharecam_ros.cameras.video.mjpeg import split_jpegs
@@ -74,6 +74,12 @@ class VideoSource:
                 else "it needs a login: write its URL as SCHEME://USER@HOST/PATH, and set "
                 "password_file or the variable SHARECAM_PASSWORD"
             ) from None
+        except Silence as error:
+            if not self.url.scheme.startswith("rtsp"):
+                raise
+            trust = ", that certificate_file is right" if self.url.scheme == "rtsps" else ""
+            advice = f"check that the URL is right{trust}, and that the camera takes another viewer"
+            raise Silence(f"{error}: {advice}") from None
 
     @property
     def _is_webcam(self) -> bool:

@@ -82,7 +82,7 @@ class PictureSource:
         self._reader = self._subscriber = None
 
     def _open(self, video: str) -> None:
-        source = VideoSource(video, getattr(self._backend.settings, "certificate_file", ""))
+        source = VideoSource(video, self._backend.settings.certificate_file)
         self._reader = VideoReader(source, lambda: self._login(source), self._on_picture)
 
     def _login(self, source: VideoSource) -> Login:

@@ -3,6 +3,7 @@ import logging
 import signal
 import socket
 import socketserver
+import struct
 import threading
 import time
 
@@ -138,7 +139,7 @@ def test_a_password_in_the_query_is_not_shown():
         unused.bind(("127.0.0.1", 0))
         url = f"rtsp://me:s3cr@t@127.0.0.1:{unused.getsockname()[1]}/a?password=s3cret"
         with Reading(url) as video:
-            video.fails("password=*** (Connection refused)")
+            video.fails("password=*** (Connection refused: check")
 
 
 @pytest.mark.parametrize(("name", "codec"), [("a: é.mp4", "libx264"), ("b.avi", "mjpeg")])
@@ -149,6 +150,20 @@ def test_a_file_is_played_in_order_again_and_again(tmp_path, name, codec):
         video.flows(14)
     assert time.monotonic() - started_sec > 0.4
     assert [round(p.pixels.mean() / 40) for p in video.pictures[:14]] == [*range(6)] * 2 + [0, 1]
+
+
+def test_a_phone_s_video_is_turned_upright(tmp_path):
+    if not hasattr(pytest.importorskip("av").VideoFrame, "rotation"):
+        pytest.skip("this PyAV does not tell the rotation")
+    pixels = np.zeros((48, 64, 3), np.uint8)
+    pixels[:16, :16] = 255
+    data = bytearray(write_video(tmp_path / "a.mp4", [pixels] * 3).read_bytes())
+    clockwise = 0, 1 << 16, 0, -1 << 16, 0, 0, 0, 0, 1 << 30  # The track header's matrix.
+    struct.pack_into(">9i", data, data.index(b"tkhd") + 44, *clockwise)
+    (tmp_path / "a.mp4").write_bytes(data)
+    with Reading(tmp_path / "a.mp4") as video:
+        picture = video.flows()
+    assert picture.size == (48, 64) and picture.pixels[:14, -14:].min() > 240
 
 
 def test_a_photo_is_turned_upright_and_repeated(tmp_path):

@@ -37,6 +37,8 @@ _PACKED_YUV = {"uyvy": (1, 0, 2), "yuv422": (1, 0, 2), "yuyv": (0, 1, 3), "yuv42
 # Encoding: whether U is first in each pair of the plane that follows the Y plane.
 _PLANAR_YUV = {"nv12": True, "nv21": False}
 
+_BILINEAR = 2  # Pillow 9.0 has no Image.Resampling.
+
 # Video has Y in 16..235 and U and V in 16..240 (BT.601), where JPEG uses 0..255.
 _LUMA = (np.arange(256) - 16) * 255 / 219
 _CHROMA = (np.arange(256) - 128) * 255 / 224 + 128
@@ -109,6 +111,6 @@ def _demosaic(mosaic: NDArray[np.uint8], pattern: str) -> Image.Image:
         measured = Image.fromarray(np.pad(mosaic[row::2, column::2], 1, "edge"))
         left, top = 1.25 - column / 2, 1.25 - row / 2
         box = (left, top, left + width / 2, top + height / 2)
-        planes[colour].append(measured.resize((width, height), Image.Resampling.BILINEAR, box))
+        planes[colour].append(measured.resize((width, height), _BILINEAR, box))
     green = Image.blend(planes["g"][0], planes["g"][1], 0.5)
     return Image.merge("RGB", [planes["r"][0], green, planes["b"][0]])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageOps, PngImagePlugin
+from PIL import Image, PngImagePlugin
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.extent import (
@@ -21,7 +21,7 @@ from sharecam_ros.imaging.extent import (
     parse_record,
     photo_extent,
 )
-from sharecam_ros.imaging.pictures import open_picture, to_rgb
+from sharecam_ros.imaging.pictures import open_picture, to_rgb, upright
 from sharecam_ros.imaging.scene import draw_harbour
 
 __all__ = ["BUILTIN", "Panorama", "check_name", "load_panorama", "save_panorama"]
@@ -94,10 +94,9 @@ def load_panorama(spec: str | os.PathLike[str]) -> Panorama:
         if not path.is_file():
             raise InputError("not a file" if path.exists() else "no such file")
         with path.open("rb") as stream, open_picture(stream, MAX_PIXELS) as image:
-            image.load()  # A PNG's text may follow its pixels.
-            ImageOps.exif_transpose(image, in_place=True)
-            extent = _find_extent(image, _sidecar(path))
-            return Panorama(np.asarray(to_rgb(image)), *extent)
+            turned = upright(image)  # It also reads a PNG's text, which may follow the pixels.
+            extent = _find_extent(image, turned.size, _sidecar(path))
+            return Panorama(np.asarray(to_rgb(turned)), *extent)
     except InputError as error:
         raise InputError(f"panorama {path}: {error}") from None
     except OSError as error:
@@ -146,12 +145,12 @@ def _sidecar(path: Path) -> Path:
     return path.with_name(path.name + ".json")
 
 
-def _find_extent(image: Image.Image, sidecar: Path) -> Extent:
+def _find_extent(image: Image.Image, size: tuple[int, int], sidecar: Path) -> Extent:
     if sidecar.is_file():
         try:
             if sidecar.stat().st_size > _MAX_SIDECAR_BYTES:
                 raise InputError(f"an extent has at most {_MAX_SIDECAR_BYTES} bytes")
-            return parse_record(sidecar.read_bytes(), image.size)
+            return parse_record(sidecar.read_bytes(), size)
         except InputError as error:
             raise InputError(f"{sidecar.name}: {error}") from None
     # Older releases of Pillow leave a JPEG's XMP among its segments, which also hold comments.
@@ -159,11 +158,11 @@ def _find_extent(image: Image.Image, sidecar: Path) -> Extent:
     texts = [n.encode() if isinstance(n, str) else n for n in notes if isinstance(n, str | bytes)]
     for text in texts:
         if f'"{RECORD_NAME}"'.encode() in text:
-            return parse_record(text, image.size)
-    extent = photo_extent(b"".join(texts), image.size)
+            return parse_record(text, size)
+    extent = photo_extent(b"".join(texts), size)
     if extent is None:
         raise InputError(
-            f"its angles are unknown: {image.width} × {image.height} is not the 2:1 of a full "
+            f"its angles are unknown: {size[0]} × {size[1]} is not the 2:1 of a full "
             f"sphere, and it records no extent. Give them in {sidecar.name}, as in "
             f'{{"{RECORD_NAME}": 1, "pan_deg": [-100, 100], "tilt_deg": [-30, 45]}}'
         )

@@ -32,9 +32,7 @@ class Reach:
         ends = [-math.pi, math.pi, -math.pi / 2, math.pi / 2]
         if not is_sphere:
             centre = Pose(0.0, 0.0, narrow)
-            ends = [
-                self.towards(centre._replace(pan=sign * _FARTHEST_RAD)).pan for sign in (-1, 1)
-            ]
+            ends = [self.towards(centre._replace(pan=sign * _FARTHEST_RAD)).pan for sign in (-1, 1)]
             ends += [self.towards(centre._replace(tilt=tilt)).tilt for tilt in (-1.57, 1.57)]
         self.limits = Limits._make([*ends, narrow, wide, aspect])
 

@@ -4,19 +4,20 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import SplitResult, quote, unquote
 
 import numpy as np
-from PIL import ImageOps
 
 from sharecam_ros.cameras.address import Login, split_url
 from sharecam_ros.cameras.errors import CameraError, LoginRefused, Silence
 from sharecam_ros.cameras.http.client import HttpClient
 from sharecam_ros.cameras.video.ffmpeg import decode_video
 from sharecam_ros.cameras.video.mjpeg import split_jpegs
+from sharecam_ros.cameras.video.redirect import redirects
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.extras import require
 from sharecam_ros.imaging.panorama import BUILTIN, MAX_PIXELS
-from sharecam_ros.imaging.pictures import open_picture, to_rgb
+from sharecam_ros.imaging.pictures import open_picture, to_rgb, upright
 from sharecam_ros.imaging.scene import HARBOUR
 from sharecam_ros.imaging.video import TopicPicture
 from sharecam_ros.redaction import redact
@@ -29,6 +30,8 @@ _SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "srt", "tcp", "udp")
 _PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp")
 _PHOTO_PERIOD_SEC = 1 / 30
 _MAX_LOGIN_CHARACTERS = 127  # FFmpeg cuts a longer one short.
+# This release is known to check the certificate of rtsps, and to drop the login at a redirect.
+_CAREFUL_LIBAVFORMAT = 62, 12, 103
 # By default FFmpeg studies a stream for two seconds before it gives the first picture.
 _RTSP_OPTIONS = {
     "rtsp_transport": "tcp",
@@ -90,8 +93,7 @@ class VideoSource:
             yield from decode_video(str(path), {}, live=True, device="v4l2")
         elif path.suffix.lower() in _PHOTO_SUFFIXES:
             with path.open("rb") as file, open_picture(file, MAX_PIXELS) as image:
-                ImageOps.exif_transpose(image, in_place=True)
-                pixels = np.asarray(to_rgb(image))
+                pixels = np.asarray(to_rgb(upright(image)))
             photo = TopicPicture(lambda: pixels)
             while True:
                 yield photo
@@ -124,9 +126,20 @@ class VideoSource:
                 raise CameraError("over HTTP, only MJPEG is read with a login: use RTSP")
         elif url.scheme.startswith("rtsp"):
             options |= _RTSP_OPTIONS
-            if login.username:
-                escaped = f"{quote(login.username, safe='')}:{quote(login.password, safe='')}"
-                if len(escaped) > _MAX_LOGIN_CHARACTERS:
-                    raise CameraError("the user name and password are too long for FFmpeg")
-                url = url._replace(netloc=f"{escaped}@{url.netloc}")
+            url = _with_login(url, login)
         yield from decode_video(url.geturl(), options, live=not is_http)
+
+
+def _with_login(url: SplitResult, login: Login) -> SplitResult:
+    """Return an RTSP URL with the login in it, unless FFmpeg would give that away."""
+    if require("av", "video").library_versions["libavformat"] < _CAREFUL_LIBAVFORMAT:
+        if url.scheme == "rtsps":
+            raise CameraError("this FFmpeg may check no certificate: pip install 'av>=18.1.1'")
+        if login.username and redirects(url, login):
+            raise CameraError("it redirects, which is not followed: give the stream's own address")
+    if not login.username:
+        return url
+    escaped = f"{quote(login.username, safe='')}:{quote(login.password, safe='')}"
+    if len(escaped) > _MAX_LOGIN_CHARACTERS:
+        raise CameraError("the user name and password are too long for FFmpeg")
+    return url._replace(netloc=f"{escaped}@{url.netloc}")

@@ -27,7 +27,7 @@ class PictureSource:
         self, node: Node, backend: Backend, deliver: Callable[[TopicPicture], None]
     ) -> None:
         self._node, self._backend, self._deliver = node, backend, deliver
-        self._topic = node.resolve_topic_name(_TOPIC)
+        self._topic = node.resolve_topic_name(_TOPIC)  # So a remapping covers /compressed too.
         if self._topic == node.resolve_topic_name("image_raw"):
             raise InputError(f"{_TOPIC} and image_raw must be two topics, not both {self._topic}")
         self._reader: VideoReader | None = None
@@ -40,7 +40,7 @@ class PictureSource:
     @property
     def exists(self) -> bool:
         """Whether there is a stream, or a publisher of the source's topics."""
-        topics = self._topic, self._node.resolve_topic_name(f"{_TOPIC}/compressed")
+        topics = self._topic, self._node.resolve_topic_name(f"{self._topic}/compressed")
         return bool(self._reader) or any(map(self._node.count_publishers, topics))
 
     @property
@@ -72,7 +72,7 @@ class PictureSource:
         if self._reader:
             self._reader.wanted = wanted
         elif wanted and not self._subscriber:
-            self._subscriber = PictureSubscriber(self._node, _TOPIC, self._on_picture)
+            self._subscriber = PictureSubscriber(self._node, self._topic, self._on_picture)
         elif not wanted:
             self.close()
 

@@ -44,8 +44,8 @@ class Reading(contextlib.closing):
 
 
 @contextlib.contextmanager
-def serve(answer):
-    """A server that gives each request the same answer. Yields its port and all that it heard."""
+def serve(*answers):
+    """A server that gives these answers, and then repeats the last. Yields its port and its log."""
     heard = []
 
     class Handler(socketserver.StreamRequestHandler):
@@ -55,6 +55,7 @@ def serve(answer):
                     heard.append(line.decode())
                     if line == b"\r\n":
                         number = next((h for h in reversed(heard) if h.startswith("CSeq")), "")
+                        answer = answers[min(heard.count("\r\n"), len(answers)) - 1]
                         self.wfile.write(f"{answer}\r\n{number}\r\n".encode())
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
@@ -73,8 +74,9 @@ def test_rtsp_through_a_wrong_password_a_freeze_and_a_kill(capfd, caplog):
         with server:
             video = stack.enter_context(Reading(server.url, WRONG))
             video.fails("'operator' or its password is wrong")
+            attempts = server.output.count("connected")
             time.sleep(3)  # Any other fault would be tried again twice.
-            assert server.output.count("connected") == 1
+            assert server.output.count("connected") == attempts
             video.login = RIGHT
             pixels = video.flows().pixels
             assert pixels.shape == (176, 320, 3)
@@ -119,17 +121,20 @@ def test_mjpeg_is_passed_through_and_survives_faults():
         assert camera.wrong_logins == 1
 
 
-@pytest.mark.parametrize("scheme", ["http", "rtsp"])
-def test_a_redirect_does_not_take_the_password_along(scheme):
-    if scheme == "rtsp" and pytest.importorskip("av").library_versions["libavformat"] < (62, 12):
-        pytest.skip("an older FFmpeg may keep the login, as the docs say")
+@pytest.mark.parametrize(("scheme", "old_ffmpeg"), [("http", 0), ("rtsp", 0), ("rtsp", 1)])
+def test_a_redirect_does_not_take_the_password_along(scheme, old_ffmpeg, monkeypatch):
+    if scheme == "rtsp":
+        pytest.importorskip("av")
+    if old_ffmpeg:
+        monkeypatch.setattr("sharecam_ros.cameras.video.sources._CAREFUL_LIBAVFORMAT", (999,))
     version = f"{scheme.upper()}/1.0"
+    refusal = f'{version} 401 No\r\nWWW-Authenticate: Basic realm="x"'
     with (
-        serve(f'{version} 401 No\r\nWWW-Authenticate: Basic realm="x"') as (other, heard),
-        serve(f"{version} 302 Go\r\nLocation: {scheme}://localhost:{other}/") as (port, _),
+        serve(refusal) as (other, heard),
+        serve(refusal, f"{version} 302 Go\r\nLocation: {scheme}://localhost:{other}/") as (port, _),
         Reading(f"{scheme}://127.0.0.1:{port}/") as video,
     ):
-        video.fails("no video")
+        video.fails("redirects" if scheme == "http" or old_ffmpeg else "no video")
         assert "Authorization" not in "".join(heard)
 
 

@@ -37,6 +37,8 @@ class Axis(NamedTuple):
     """A move that ends this near its target has arrived. 0 means a 500th of the travel."""
     reach: tuple[float, float] | None = None
     """The part of the scale that may be used, if limits in the camera's settings narrow it."""
+    noise: float = 0.0
+    """A reading that changes by less than this is at rest. 0 means half a step."""
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ class Tracker:
         period: float | None = None,
         retry_sec: float = math.inf,
     ) -> None:
-        self._noise = [(axis.step or abs(axis.high - axis.low) / 20_000) / 2 for axis in axes]
+        self._noise = [a.noise or (a.step or abs(a.high - a.low) / 20_000) / 2 for a in axes]
         self._tolerance = [
             axis.tolerance or max(axis.step, abs(axis.high - axis.low) / 500) for axis in axes
         ]

@@ -45,39 +45,44 @@ class DigitalBackend(DigitalHead):
 class DigitalZoom(Backend):
     """Put this before a head's class among the bases, and the head zooms by cutting its picture.
 
-    The head's settings must extend `DigitalZoomSettings`. Until the source's lens is known, the
-    head works as it does alone.
+    The head's settings must extend `DigitalZoomSettings`. Until the source's lens is known, or if
+    it has a zoom of its own, the head works as it does alone.
     """
 
     def __init__(self, url: str, settings: DigitalZoomSettings, node: Node) -> None:
         super().__init__(url, settings, node)  # type: ignore[call-arg]
         self._head: Any = super()
         self.digital = DigitalBackend(url, settings, node)
-        self._zooms = False
+        self._is_digital = self._is_optical = False
 
     def connect(self) -> Capabilities:
         head: Capabilities = self._head.connect()
+        self._is_optical, self._is_digital = head.zoom.low != head.zoom.high, False
+        if self._is_optical:
+            return head
         try:
             view = self.digital.connect()
         except CameraError:
             return head
-        self._zooms = True
+        self._is_digital, self._fixed_zoom = True, head.zoom.low
         return replace(head, zoom=view.zoom, lens=view.lens, aspect_ratio=view.aspect_ratio)
 
     def move(self, target: Position) -> None:
-        self.digital.settings = self.settings
-        self.digital.move(Position(0.0, 0.0, target.zoom))
-        self._head.move(target._replace(zoom=0.0))
+        if self._is_digital:
+            self.digital.settings = self.settings
+            self.digital.move(Position(0.0, 0.0, target.zoom))
+            target = target._replace(zoom=self._fixed_zoom)
+        self._head.move(target)
 
     def stop(self) -> None:
         self.digital.stop()
         self._head.stop()
 
     def read(self) -> Position | None:
-        if self.digital.source_changed:
+        if self.digital.source_changed and not self._is_optical:
             raise Starting("the source's lens or shape has changed")
         position: Position | None = self._head.read()
-        if position and self._zooms:
+        if position and self._is_digital:
             return position._replace(zoom=self.digital.read().zoom)
         return position
 

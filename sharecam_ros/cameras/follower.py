@@ -23,7 +23,7 @@ class Follower:
 
     def __init__(self, backend: Backend, counts: Counter[str]) -> None:
         self._backend, self._counts = backend, counts
-        self._camera = camera = backend.connect()
+        self.camera = camera = backend.connect()
         self._calibration = Calibration(camera, backend.settings)
         self._clamping = self._refusal = ""
         self._measured_sec = self._polled_sec = -math.inf
@@ -37,7 +37,7 @@ class Follower:
 
     @property
     def state(self) -> State:
-        camera, position = self._camera, Position(*self._tracker.position)
+        camera, position = self.camera, Position(*self._tracker.position)
         details = {
             "model": camera.model,
             **camera.details,

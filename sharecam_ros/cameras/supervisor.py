@@ -10,7 +10,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
-from sharecam_ros.cameras.contract import Backend
+from sharecam_ros.cameras.contract import Backend, Capabilities
 from sharecam_ros.cameras.errors import CameraError, Interrupted, LoginRefused, unreachable
 from sharecam_ros.cameras.follower import HOME, Follower
 from sharecam_ros.cameras.settings import CameraSettings
@@ -47,6 +47,8 @@ class Supervisor:
 
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
+        self.capabilities: Capabilities | None = None
+        """What the camera said of itself when it last connected."""
         self._setpoint = _Setpoint(backend.settings)
         self._state = State(Phase.STARTING, f"looking for a camera at {backend.name}")
         self._counts = Counter(dict.fromkeys(("pan-tilt moves", "zoom moves", "start-ups"), 0))
@@ -163,6 +165,7 @@ class Supervisor:
         self._send_stop(setpoint)
         self._backend.power_on = setpoint.power_on
         follower = Follower(self._backend, self._counts)
+        self.capabilities = follower.camera
         self._counts["start-ups"] += 1
         pose, connected_sec = None, time.monotonic()
         while (setpoint := self._take_setpoint()).power_on:

@@ -1,16 +1,18 @@
-# The parameters that most teams change, at their defaults. docs/reference.md lists them all.
+# The parameters that most teams change. docs/reference.md lists them all, with their defaults.
 # Angles are in radians: pan is positive to the right, and tilt is positive up.
 # `/**/solver` means the node `solver` in any namespace; `/front/solver` would mean only that one.
 
 /**/solver:
   ros__parameters:
-    method: exact   # Or approx, continuous, sweep, kinetic, trellis, slices, stairs, queue.
-    epsilon: 0.05   # The fraction of the optimum that an approximate method may lose.
-    zoom_levels: 16
-    max_rate: 30.0  # Solves a second, at most.
-    min_gain: 0.0   # Move only for a frame that is better by this fraction.
-    fairness: 0.0   # Above 0, the weight of a user who goes unserved grows.
-    # The range of the frame's centre is the VC-C4's. To keep the head off a wall, narrow it:
+    method: continuous   # Or exact, approx, sweep, kinetic, trellis, slices, stairs, queue.
+    epsilon: 0.01        # The fraction of the best, over every zoom, that may be lost.
+    max_solve_time: 1.0  # Seconds of work, after which the best frame so far is used.
+    max_rate: 30.0       # Solves a second, at most.
+    min_gain: 0.0        # Move only for a frame that is better by this fraction.
+    fairness: 0.0        # Above 0, the weight of a user who goes unserved grows.
+    # Pan, tilt, width and height of each zone that the camera must never show:
+    # keep_out: [0.7, 0.2, 0.3, 0.25]
+    # The range of the frame's centre comes from the camera. To keep the head off a wall, narrow it:
     # min_pan: -1.0
     # max_pan: 1.0
     # min_tilt: -0.3

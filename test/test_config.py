@@ -29,8 +29,10 @@ def sections(text):
     return {node: section["ros__parameters"] for node, section in yaml.safe_load(text).items()}
 
 
-def test_the_main_file_holds_the_defaults():
+def test_the_main_file_holds_the_defaults_but_for_how_the_solver_searches():
     for node, values in sections(MAIN).items():
+        for name in ("method", "epsilon", "max_solve_time") if node == "/**/solver" else ():
+            del values[name]
         assert updated(SETTINGS[node](), values) == SETTINGS[node]()
 
 

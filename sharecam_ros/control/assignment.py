@@ -32,7 +32,7 @@ def without_needless_swaps(basis: Basis, frames: Frames, least_score: float) -> 
         costs[:, owner] = math.inf
         for taker, camera in basis.serving.items():
             copy = shown[taker, owner] = camera.frame(*frame[:3])
-            alike = best_scores(np.array([frame]), [copy], basis.states[0].period)[0] >= _ALIKE
+            alike = best_scores(np.array([frame]), [copy], camera.period)[0] >= _ALIKE
             if alike and is_clear(copy, zones):
                 costs[taker, owner] = _movement(basis.states[taker], camera, copy)
 
@@ -51,9 +51,7 @@ def _movement(state: CameraState, camera: Camera, frame: Frame) -> float:
     cost = 0.0 if state.crowd else _WAKING
     if not (pose := state.last_command):
         return cost
-    pan = frame.pan - pose.pan
-    if state.period and camera.pan[1] - camera.pan[0] >= state.period:
-        pan = wrap(pan, state.period)
+    pan = wrap(frame.pan - pose.pan) if camera.endless else frame.pan - pose.pan
     return cost + pan**2 + (frame.tilt - pose.tilt) ** 2 + (frame.width - pose.hfov) ** 2
 
 

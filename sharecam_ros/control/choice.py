@@ -1,22 +1,24 @@
 """The crowd's frames, as a pure function of a Basis: the solver, `min_gain`, zones, the queue."""
 
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from sharecam_ros.control.assignment import without_needless_swaps
 from sharecam_ros.control.basis import Basis, Frames
-from sharecam_ros.control.keep_out import Zones, grown_for, nearest_clear
-from sharecam_ros.control.served import own_frame, own_scores
+from sharecam_ros.control.keep_out import Zones, best_clear_near, grown_for, is_clear, nearest_clear
+from sharecam_ros.control.served import Floats, own_frame, own_scores, pair_scores
 from sharecam_ros.control.settings import QUEUE
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
-from sharecam_ros.solver import solve
+from sharecam_ros.solver import JointResult, solve, solve_many
 
 __all__ = ["Choice", "Search", "choose"]
 
 _ROUNDING = 1e-9
 _ZONE_SOLVES = 3  # Each further solve allows better for the true view, and takes as long again.
+_SMALL_CROWD = 500  # Up to this size, a frame that steps aside is scored at a thousand places.
 _ZONE_LOSS = 0.005  # A frame that loses less than this by stepping aside needs no further solve.
 
 
@@ -42,8 +44,8 @@ class Choice(NamedTuple):
 class Search(Protocol):
     """Solves and scores for the users of one Basis, with the weights that fairness gave them."""
 
-    def solve(self, zones: Zones, max_seconds: float | None) -> Choice:
-        """Return the best frames whose rectangles overlap no zone."""
+    def solve(self, zones: Zones, max_seconds: float) -> Choice:
+        """Return the best frames whose rectangles overlap no zone. 0 s is no limit."""
 
     def score(self, frames: Frames) -> float:
         """Return the sum that `solve` maximises."""
@@ -88,14 +90,19 @@ class _FreshSearch:
     def __init__(self, basis: Basis) -> None:
         self._basis, self.score = basis, basis.score
 
-    def solve(self, zones: Zones, max_seconds: float | None) -> Choice:
+    def solve(self, zones: Zones, max_seconds: float) -> Choice:
         basis, settings = self._basis, self._basis.settings
-        if len(basis.states) > 1:
-            raise InputError("the solver takes one camera")
-        rectangles, camera = basis.users.rectangles, basis.cameras[0]
-        method, metric = settings.method, settings.metric
-        best = solve(rectangles, camera, method, settings.epsilon, basis.weights, metric)
-        return Choice((best.frame,), best.satisfaction, best.upper_bound)
+        rectangles, serving = basis.users.rectangles, basis.serving
+        options = settings.method, settings.epsilon, basis.weights, settings.metric
+        cameras = list(serving.values())
+        if len(cameras) == 1:
+            best = solve(rectangles, cameras[0], *options, None, zones, max_seconds)
+            found = JointResult((best.frame,), best.satisfaction, best.upper_bound, best.cut_short)
+        else:
+            found = solve_many(rectangles, cameras, *options, None, zones, max_seconds)
+        by_camera = dict(zip(serving, found.frames, strict=True))
+        frames = tuple(map(by_camera.get, range(len(basis.states))))
+        return Choice(frames, found.satisfaction, found.upper_bound, found.cut_short)
 
 
 def _best_clear(basis: Basis, search: Search) -> Choice:
@@ -105,23 +112,39 @@ def _best_clear(basis: Basis, search: Search) -> Choice:
     competes with the answer for zones that have grown by the difference.
     """
     zones = grown = basis.settings.zones
-    max_seconds = basis.settings.max_solve_time / (_ZONE_SOLVES if zones else 1) or None
+    max_seconds = basis.settings.max_solve_time / (_ZONE_SOLVES if zones else 1)
     tries: list[Choice] = []
     for _ in range(_ZONE_SOLVES):
         found = search.solve(grown, max_seconds)
-        clear = tuple(
-            frame and nearest_clear(frame, basis.serving[index], zones)
-            for index, frame in enumerate(found.frames)
-        )
-        score = found.satisfaction if clear == found.frames else search.score(clear)
-        tries.append(found._replace(frames=clear, satisfaction=score))
-        if score >= (1 - _ZONE_LOSS) * found.satisfaction:
+        tries.append(_stepped_aside(basis, search, found))
+        if tries[-1].satisfaction >= (1 - _ZONE_LOSS) * found.satisfaction:
             break
         for frame in filter(None, found.frames):
             grown = grown_for(frame, zones, grown)
     best = max(tries, key=lambda choice: choice.satisfaction)
     cut_short = any(choice.cut_short for choice in tries)
     return best._replace(upper_bound=tries[0].upper_bound, cut_short=cut_short)
+
+
+def _stepped_aside(basis: Basis, search: Search, found: Choice) -> Choice:
+    """Replace each frame whose view overlaps a zone with a clear one nearby."""
+    zones, frames = basis.settings.zones, list(found.frames)
+    for index, frame in enumerate(found.frames):
+        if frame and not is_clear(frame, zones):
+            camera, frames[index] = basis.serving[index], None
+            if len(basis.users) <= _SMALL_CROWD:
+                gains = partial(_gains, basis, basis.scores(tuple(frames)))
+                frames[index] = best_clear_near(frame, camera, zones, gains)
+            frames[index] = frames[index] or nearest_clear(frame, camera, zones)
+    if tuple(frames) == found.frames:
+        return found
+    return found._replace(frames=tuple(frames), satisfaction=search.score(tuple(frames)))
+
+
+def _gains(basis: Basis, has: Floats, frames: Floats) -> Floats:
+    """Return what each of these frames would add to the scores that the users have."""
+    scores = pair_scores(frames, basis.users.rectangles, basis.states[0].period)
+    return np.maximum(scores - has, 0) @ basis.weights
 
 
 def _useful(basis: Basis, frames: Frames) -> Frames:

@@ -5,6 +5,7 @@ tilted camera is not that rectangle: it spans more pan, and all of it once the p
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -13,20 +14,26 @@ from numpy.typing import NDArray
 from sharecam_ros.geometry import Rectangle, nearest_turn, wrap
 from sharecam_ros.solver import Camera, Frame
 
-__all__ = ["Zones", "grown_for", "is_clear", "nearest_clear"]
+__all__ = ["Zones", "best_clear_near", "grown_for", "is_clear", "nearest_clear"]
 
 Zones = tuple[Rectangle, ...]
 Floats = NDArray[np.float64]
+Score = Callable[[Floats], Floats]
+"""From rows of frames to a number for each. Higher is better."""
 
 _TOUCH_RAD = 1e-9  # An overlap this small is rounding.
 _WIDEST_RAD = math.radians(179)  # A pinhole cannot see 180 degrees.
 _ZOOM_STEP = 0.8  # How much narrower the next try is, when a frame fits nowhere.
-_TILTS = 64  # Steps in the search for a tilt. Each refinement divides two of them again.
+_ZOOMS = np.geomspace(0.2, 1.25, 9)  # The widths that a search starts with, relative to the frame.
+_TILTS = 32  # Steps in the search for a tilt. Each refinement divides two of them again.
 _REFINEMENTS = 3
 
 
 def is_clear(frame: Frame, zones: Zones) -> bool:
-    """Return whether neither the frame's rectangle nor its true view overlaps a zone."""
+    """Return whether neither the frame's rectangle nor its true view overlaps a zone.
+
+    It errs on the safe side for a zone that lies between two corners of a steep view.
+    """
     return not zones or not _overlapped(frame, np.array(zones)).any()
 
 
@@ -35,11 +42,21 @@ def nearest_clear(frame: Frame, camera: Camera, zones: Zones) -> Frame | None:
     """Return the nearest clear frame, zoomed in only if it must be. None if there is none."""
     if is_clear(frame, zones):
         return frame
-    while not (moved := _moved_clear(frame, camera, np.array(zones))):
+
+    def nearness(rows: Floats) -> Floats:
+        return -np.abs(wrap(rows[:, 0] - pan)) / width - np.abs(rows[:, 1] - tilt) / height
+
+    pan, tilt, width, height = frame
+    while not (moved := _search(frame, camera, np.array(zones), np.array([frame.width]), nearness)):
         if frame.width <= camera.width[0]:
             return None
-        frame = camera.frame(frame.pan, frame.tilt, frame.width * _ZOOM_STEP)
+        frame = camera.frame(pan, tilt, frame.width * _ZOOM_STEP)
     return moved
+
+
+def best_clear_near(frame: Frame, camera: Camera, zones: Zones, score: Score) -> Frame | None:
+    """Return the clear frame with the highest score that a search round this one finds."""
+    return _search(frame, camera, np.array(zones), frame.width * _ZOOMS, score)
 
 
 def grown_for(frame: Frame, zones: Zones, grown: Zones) -> Zones:
@@ -61,31 +78,44 @@ def _overlapped(frame: Frame, zones: Floats) -> NDArray[np.bool_]:
     return np.abs(wrap(frame.pan - zones[:, 0])) < reach - _TOUCH_RAD
 
 
-def _moved_clear(frame: Frame, camera: Camera, zones: Floats) -> Frame | None:
-    """Search over tilts. At each one, the nearest free pan is the frame's own or a border."""
+def _search(
+    frame: Frame, camera: Camera, zones: Floats, widths: Floats, score: Score
+) -> Frame | None:
+    """Try a grid of widths and tilts, and then finer grids round its best point."""
+    tilts, tilt_step = np.linspace(*camera.tilt, _TILTS + 1, retstep=True)
+    tilts = np.append(frame.tilt + frame.height * np.linspace(-1, 1, _TILTS + 1), tilts)
+    ratio = (widths[-1] / widths[0]) ** (1 / len(widths))
+    for _ in range(_REFINEMENTS + 1):
+        sized = dict.fromkeys(camera.frame(frame.pan, frame.tilt, width) for width in widths)
+        rows = np.vstack([_clear_frames(each, camera, zones, tilts) for each in sized])
+        if not len(rows):
+            return None
+        best = camera.frame(*rows[score(rows).argmax(), :3])
+        tilts = best.tilt + tilt_step * np.linspace(-1, 1, _TILTS + 1)
+        widths = best.width * ratio ** np.linspace(-1, 1, 5)
+        tilt_step, ratio = 2 * tilt_step / _TILTS, math.sqrt(ratio)
+    return best
+
+
+def _clear_frames(frame: Frame, camera: Camera, zones: Floats, tilts: Floats) -> Floats:
+    """Return rows of clear frames of this size: at each tilt, the one that is nearest in pan.
+
+    That pan is the frame's own or a zone's border. Tilts just above and below zones are added.
+    """
     view_height = 2 * math.atan(_half_sides(frame)[1])
     margin = (zones[:, 3] + max(view_height, frame.height)) / 2
-    grid, step = np.linspace(*camera.tilt, _TILTS + 1, retstep=True)
-    tilts = np.concatenate([[frame.tilt], zones[:, 1] - margin, zones[:, 1] + margin, grid])
+    tilts = np.concatenate([tilts, zones[:, 1] - margin, zones[:, 1] + margin]).clip(*camera.tilt)
+    reach = _pan_reach(tilts, frame, zones) + zones[:, 2] / 2
+    borders = zones[:, 0] + np.multiply.outer((-1, 1), np.maximum(reach, 0))
+    pans = np.hstack([np.full((len(tilts), 1), frame.pan), *borders])
     low, high = camera.pan
-    for _ in range(_REFINEMENTS + 1):
-        tilts = tilts.clip(*camera.tilt)
-        reach = _pan_reach(tilts, frame, zones) + zones[:, 2] / 2
-        borders = zones[:, 0] + np.multiply.outer((-1, 1), np.maximum(reach, 0))
-        pans = np.hstack([np.full((len(tilts), 1), frame.pan), *borders])
-        pans = np.where((low <= pans) & (pans <= high), pans, nearest_turn(pans, (low + high) / 2))
-        pans = pans.clip(low, high)
-        distance = np.abs(wrap(pans[:, :, None] - zones[:, 0]))
-        free = (distance >= reach[:, None] - _TOUCH_RAD / 2).all(axis=2)
-        if not free.any():
-            return None
-        cost = np.abs(wrap(pans - frame.pan)) / frame.width
-        cost += np.abs(tilts - frame.tilt)[:, None] / frame.height
-        row, column = np.unravel_index(np.where(free, cost, np.inf).argmin(), cost.shape)
-        best = camera.frame(pans[row, column], tilts[row], frame.width)
-        offsets, step = np.linspace(-step, step, _TILTS + 1, retstep=True)
-        tilts = np.append(best.tilt, best.tilt + offsets)
-    return best
+    pans = np.where((low <= pans) & (pans <= high), pans, nearest_turn(pans, (low + high) / 2))
+    pans = pans.clip(low, high)
+    distance = np.abs(wrap(pans[:, :, None] - zones[:, 0]))
+    free = (distance >= reach[:, None] - _TOUCH_RAD / 2).all(axis=2)
+    nearest = np.where(free, np.abs(wrap(pans - frame.pan)), np.inf).argmin(axis=1)
+    columns = np.broadcast_arrays(pans[np.arange(len(tilts)), nearest], tilts, *frame[2:])
+    return np.column_stack(columns)[free.any(axis=1)]
 
 
 def _pan_reach(tilts: Floats, frame: Frame, zones: Floats) -> Floats:

@@ -37,7 +37,7 @@ def narrowed(head: Limits | None, given: Mapping[str, float]) -> Limits:
 def camera_within(limits: Limits, zoom_levels: int, period: float | None) -> Camera:
     """Return the solver's description of a camera with these limits."""
     pan, tilt, width = limits[0:2], limits[2:4], limits[4:6]
-    return Camera(pan, tilt, width, limits.aspect_ratio, zoom_levels)
+    return Camera(pan, tilt, width, limits.aspect_ratio, zoom_levels, period)
 
 
 def check_head_limits(head: Limits) -> None:

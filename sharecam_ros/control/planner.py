@@ -10,6 +10,7 @@ from sharecam_ros.control.arbiter import CameraState
 from sharecam_ros.control.basis import Basis, Frames
 from sharecam_ros.control.choice import Choice, choose
 from sharecam_ros.control.fairness import Fairness
+from sharecam_ros.control.live_search import LiveSearch
 from sharecam_ros.control.rectangle_array import RectangleArray
 from sharecam_ros.control.settings import QUEUE, SolverSettings
 from sharecam_ros.control.slot_queue import SlotQueue
@@ -99,6 +100,8 @@ class Planner:
     """Holds the history that decisions depend on."""
 
     def __init__(self, live: bool) -> None:
+        self._may_be_live = live
+        self._live: LiveSearch | None = None
         self._users = Users()
         self._fairness: Fairness | None = None
         self._queue: SlotQueue | None = None
@@ -123,7 +126,11 @@ class Planner:
         terms = basis.serving, settings.method, settings.metric, settings.epsilon, settings.keep_out
         basis = self._with_waits(replace(basis, may_keep=terms == self._terms), now_ns)
 
-        choice = choose(basis)
+        if not (self._may_be_live and LiveSearch.suits(basis)):
+            self._live = None
+        elif not (self._live and self._live.fits(basis)):
+            self._live = LiveSearch(basis)
+        choice = self._live.choose(basis) if self._live else choose(basis)
 
         if any(choice.frames) and not choice.refusal:
             self._terms = terms
@@ -144,7 +151,7 @@ class Planner:
             basis=basis,
             choice=choice,
             frames=self._frames,
-            incremental=False,
+            incremental=self._live is not None,
             turn_ends_ns=tuple(ends_ns),
             waiting_since_ns=since_ns,
             rejected=sum(users.rejected for users in faulty.values()),

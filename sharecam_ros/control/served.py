@@ -1,7 +1,7 @@
 """What it means to serve a user: half of what that user would get alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +11,12 @@ from sharecam_ros.geometry import wrap
 from sharecam_ros.solver import Camera, Frame, satisfaction
 
 __all__ = [
+    "alone_scores",
     "best_scores",
     "is_served",
-    "mutual_scores",
     "own_frame",
     "own_scores",
+    "pair_scores",
     "served_by_any",
 ]
 
@@ -30,7 +31,7 @@ def best_scores(
     """Return each user's score with the frame that serves that user best."""
     best = np.zeros(len(rectangles))
     for frame in filter(None, frames):
-        np.maximum(best, satisfaction(rectangles, frame, metric), out=best)
+        np.maximum(best, satisfaction(rectangles, frame, metric, period), out=best)
     return best
 
 
@@ -48,7 +49,7 @@ def own_scores(rectangles: Floats, camera: Camera, zones: Zones = ()) -> Floats:
     pan, tilt, width, height = rectangles.T
     area, levels = width * height, camera.widths()
     middle, half_range = sum(camera.pan) / 2, (camera.pan[1] - camera.pan[0]) / 2
-    off_pan = np.maximum(_apart(pan, middle, None) - half_range, 0)
+    off_pan = np.maximum(_apart(pan, middle, camera.period) - half_range, 0)
     off_tilt = np.abs(tilt - np.clip(tilt, *camera.tilt))
     above = np.searchsorted(levels, np.sqrt(area * camera.aspect))
     best = np.zeros(len(rectangles))
@@ -63,13 +64,18 @@ def own_scores(rectangles: Floats, camera: Camera, zones: Zones = ()) -> Floats:
     return best
 
 
-def mutual_scores(rectangles: Floats, period: float | None) -> Floats:
-    """Return the IOM of each request with each other one, as a square matrix."""
-    pan, tilt, width, height = rectangles.T
-    across = _overlap(width[:, None], width, _apart(pan[:, None], pan, period))
-    up = _overlap(height[:, None], height, np.abs(tilt[:, None] - tilt))
+def alone_scores(rectangles: Floats, cameras: Iterable[Camera], zones: Zones) -> Floats:
+    """Return `own_scores` with the camera that suits each user best."""
+    return np.maximum.reduce([own_scores(rectangles, camera, zones) for camera in cameras])
+
+
+def pair_scores(some: Floats, others: Floats, period: float | None) -> Floats:
+    """Return the IOM of each of some rectangles (the rows) with each of the others."""
+    pan, tilt, width, height = some.T[:, :, None]
+    across = _overlap(width, others[:, 2], _apart(pan, others[:, 0], period))
+    up = _overlap(height, others[:, 3], np.abs(tilt - others[:, 1]))
     area = np.maximum(width * height, np.finfo(float).tiny)
-    return across * up / np.maximum(area[:, None], area)
+    return across * up / np.maximum(area, others[:, 2] * others[:, 3])
 
 
 def is_served(rectangles: Floats, frame: Frame, camera: Camera) -> NDArray[np.bool_]:
@@ -85,9 +91,8 @@ def served_by_any(
     The measure is relative, or a request that no frame can match would be unserved for ever. For
     the same reason, any score above 0 serves a user whose own frame a zone may forbid.
     """
-    got = best_scores(rectangles, frames, None)
-    alone = np.maximum.reduce([own_scores(rectangles, camera, zones) for camera in cameras])
-    served = got >= _SERVED_SHARE * alone
+    got = best_scores(rectangles, frames, cameras[0].period)
+    served = got >= _SERVED_SHARE * alone_scores(rectangles, cameras, zones)
     for camera in cameras if zones else ():
         served |= (got > 0) & _near_zone(rectangles, camera, zones)
     return served

@@ -101,7 +101,7 @@ class SolverSettings:
         _check_zones(self.keep_out)
         _check_namespaces(self.cameras)
         if self.method != QUEUE:
-            check_options(self.method, self.metric, self.epsilon)
+            check_options(self.method, self.metric, self.epsilon, keep_out=self.zones)
 
     @property
     def zones(self) -> tuple[Rectangle, ...]:

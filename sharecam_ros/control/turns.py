@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sharecam_ros.control.planner import Decision
-from sharecam_ros.control.served import mutual_scores, own_scores, served_by_any
+from sharecam_ros.control.served import alone_scores, pair_scores, served_by_any
 from sharecam_ros.control.settings import QUEUE
 from sharecam_ros.control.users import User
 
@@ -39,7 +39,7 @@ def turns_after(decision: Decision) -> Turns:
         [r for r in decision.choice.holders if r is not None],
     )
     if settings.method == QUEUE:
-        waiting = np.any([own_scores(rectangles, camera, zones) > 0 for camera in cameras], axis=0)
+        waiting = alone_scores(rectangles, cameras, zones) > 0
         waiting[holders] = False
     else:
         waiting = ~served_by_any(rectangles, decision.choice.frames, cameras, zones)
@@ -66,8 +66,9 @@ def _until_winning(
 
     The listed users stand for all who are `waiting`.
     """
-    settings = decision.settings
-    support = mutual_scores(decision.rectangles[rows], decision.basis.states[0].period)
+    basis, settings, rectangles = decision.basis, decision.settings, decision.rectangles[rows]
+    support = pair_scores(rectangles, rectangles, basis.states[0].period)
+    support *= alone_scores(rectangles, basis.serving.values(), settings.zones)
     support *= decision.weights[rows] * waiting / max(len(rows), 1)
     frames = max(sum(map(bool, decision.choice.frames)), 1)
     present = decision.satisfaction / frames * (1 + settings.min_gain)

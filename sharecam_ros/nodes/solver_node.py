@@ -165,6 +165,7 @@ class SolverNode(Node):
         if self._failure:
             raise self._failure
         if self._rectangles is None and self._is_warm():
+            self._show()  # So that a gateway can restore its operator's settings before any vote.
             callback = with_info(self._on_rectangles)
             self._rectangles = subscription(
                 self, UserRectangleArray, "user_rectangles", callback, _DEPTH, raw=True

@@ -10,38 +10,7 @@ from sharecam_ros.control.sources import MAX_SOURCES, MAX_USERS
 from sharecam_ros.control.validation import MAX_WEIGHT
 from sharecam_ros.exceptions import InputError
 from support import brute_force
-
-SECOND = 10**9
-
-
-class Run:
-    """Drives a controller as a replay does. Users are given by their pan alone."""
-
-    def __init__(self, **settings):
-        self.controller = Controller(SolverSettings(**settings))
-        self.now_ns = 0
-        self.moves = []
-        self.decisions = []
-
-    def send(self, source, *pans, weights=1.0, ids=None, lifetime=0, width=0.3, stamp=0):
-        rows = records([(pan, 0, width, 0) for pan in pans], weights, ids)
-        array = RectangleArray(source, lifetime * SECOND, rows, round(stamp * SECOND))
-        self.controller.receive(array, self.now_ns)
-        self.step()
-
-    def step(self):
-        decision, command = self.controller.step(self.now_ns)
-        self.decisions += [decision] if decision else []
-        if command:
-            self.moves.append((round(self.now_ns / SECOND, 3), round(command.pan, 6)))
-
-    def until(self, seconds):
-        end_ns = round(seconds * SECOND)
-        while (due_ns := self.controller.next_due_ns()) is not None and due_ns <= end_ns:
-            self.now_ns = max(due_ns, self.now_ns)
-            self.step()
-        self.now_ns = end_ns
-        self.step()
+from support.control import SECOND, Run
 
 
 def test_an_array_replaces_and_expires():

@@ -51,13 +51,9 @@ class SolverHealth:
             self._rejected_rectangles += decision.rejected
             text = f"Dropped {decision.rejected} bad rectangle(s); {decision.complaint}"
             self.note_event("rejected", text)
-        errors, warnings = _errors(decision), _warnings(decision)
-        self._conditions = errors or warnings
+        self._conditions = _warnings(decision)
         for kind, text in self._conditions.items():
-            if not errors:
-                self.note_event(kind, text)
-            elif self._may_log(kind):
-                self._logger.error(text)
+            self.note_event(kind, text)
 
     def status(self, controller: Controller) -> Status:
         """Return the report for /diagnostics."""
@@ -77,9 +73,11 @@ class SolverHealth:
             return Status(WARN, self.preparing, values)
         now_sec = time.monotonic()
         recent = {k: text for k, (text, sec) in self._events.items() if now_sec - sec < _WARN_SEC}
-        if problems := self._conditions | recent:
-            level = ERROR if decision and _errors(decision) else WARN
-            return Status(level, " ".join(problems.values()), values)
+        errors = _errors(controller, decision)
+        if errors and self._may_log("errors"):
+            self._logger.error(" ".join(errors))
+        if problems := [*errors, *(self._conditions | recent).values()]:
+            return Status(ERROR if errors else WARN, " ".join(problems), values)
         return Status(OK, f"Users: {users}. In control: {in_control}.", values)
 
     def _may_log(self, kind: str) -> bool:
@@ -89,19 +87,24 @@ class SolverHealth:
         return True
 
 
-def _errors(decision: Decision) -> dict[str, str]:
-    if not any(state.has_frame_left(decision.settings) for state in decision.basis.states):
-        return {"no frame": "No frame is left: keep_out covers all that the limits allow."}
-    return {"refusal": f"Keeping the last frame: {decision.refusal}"} if decision.refusal else {}
+def _errors(controller: Controller, decision: Decision | None) -> list[str]:
+    errors = [
+        f"No frame is left for {state.name or 'the camera'}: keep_out covers all within its limits."
+        for state in controller.states
+        if not state.has_frame_left(controller.settings)
+    ]
+    if decision and decision.refusal:
+        errors.append(f"Keeping the last frame: {decision.refusal}")
+    return errors
 
 
 def _warnings(decision: Decision) -> dict[str, str]:
-    warnings, settings = {}, decision.settings
-    for state in decision.basis.states:
-        if not state.available:
-            warnings[state.name] = f"Camera {state.name} has dropped out: its driver is not ready."
-        elif not state.has_frame_left(settings):
-            warnings[state.name] = f"No frame is left for camera {state.name} outside keep_out."
+    settings = decision.settings
+    warnings = {
+        f"camera {state.name}": f"Camera {state.name} has dropped out: its driver is not ready."
+        for state in decision.basis.states
+        if not state.available
+    }
     if suspects := [n for n, users in decision.basis.users.by_source.items() if users.in_degrees]:
         warnings["in degrees"] = f"Source {suspects[0]!r} sends very large angles. {RADIANS}"
     elif decision.users and not any(decision.poses):

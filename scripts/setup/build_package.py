@@ -26,7 +26,7 @@ def build_package(workspace: Workspace) -> None:
         return
 
     install_build_tools(workspace.python)
-    if not compiled.path.exists():  # What an interrupted compiler leaves cannot be trusted.
+    if not compiled.is_fresh():  # What an interrupted compiler leaves behind cannot be trusted.
         shutil.rmtree(build, ignore_errors=True)
     compiled.path.unlink(missing_ok=True)
     shutil.rmtree(workspace.install, ignore_errors=True)

@@ -36,9 +36,9 @@ def install_python_packages(workspace: Workspace) -> None:
 
     pip = [workspace.python, "-m", "pip", "install", "-r", requirements]
     if workspace.underlay:
-        # The sourced messages were compiled against the system's numpy, so that one stays.
-        numpy = _evaluate(workspace.python, "numpy", "numpy.__version__")
-        run_step("installing Python packages (about a minute)", [*pip, f"numpy=={numpy}"])
+        # The sourced messages were compiled against the system's numpy: keep its major version.
+        major = _evaluate(python, "numpy", "numpy.__version__").partition(".")[0]
+        run_step("installing Python packages (about a minute)", [*pip, f"numpy=={major}.*"])
     else:
         title = f"installing ROS 2 {workspace.distro.title()} and Python packages (about a minute)"
         run_step(title, [*pip, "--require-hashes", "--no-deps"])

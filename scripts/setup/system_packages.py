@@ -11,7 +11,8 @@ from steps import SetupError, Stamp, run_step
 from workspace import Workspace
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-_RTSP_SERVER = (
+_TEST_PEERS = (
+    *("iproute2", "nginx-light", "openssl"),
     *("gir1.2-gst-rtsp-server-1.0", "python3-gi"),
     *(f"gstreamer1.0-plugins-{part}" for part in ("base", "good", "ugly")),
 )
@@ -35,11 +36,11 @@ def install_build_tools(python: Path) -> None:
 
 
 def install_test_tools(workspace: Workspace) -> None:
-    """Provide a Chromium for the page's tests, and GStreamer's RTSP server for the video's."""
-    if shutil.which("dpkg-query"):  # Elsewhere, the tests that need the server skip without it.
+    """Provide a Chromium and a proxy for the page's tests, and an RTSP server for the video's."""
+    if shutil.which("dpkg-query"):  # Elsewhere, the tests that need them skip without them.
         listing = ["dpkg-query", "--show", "--showformat", "${Package}=${db:Status-Status} "]
         known = subprocess.check_output(listing, text=True).split()
-        if missing := [name for name in _RTSP_SERVER if f"{name}=installed" not in known]:
+        if missing := [name for name in _TEST_PEERS if f"{name}=installed" not in known]:
             _install(missing)
     if any(map(shutil.which, BROWSERS)):
         return

@@ -198,8 +198,8 @@ class CameraNodes:
 
     def _recorder(self) -> Action:
         require_package("ros2bag", "record:=", part_of="rosbag2")
-        # A pattern means the same to every rosbag2, and takes in the topics of several heads.
-        topics = f"^{self.namespace.rstrip('/')}/(.+/)?({_RECORDED})$"
+        # Every rosbag2 reads a pattern alike. The solver of several heads also hears their state.
+        topics = f"^{self.namespace.rstrip('/')}/((.+/)?({_RECORDED})|.+/ptz_state)$"
         command = ["ros2", "bag", "record", "-o", str(self._values["record"]), "--regex", topics]
         command += ["--use-sim-time"] if self._values["use_sim_time"] else []
         return ExecuteProcess(cmd=command, name="recorder", output="screen")

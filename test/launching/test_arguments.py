@@ -83,7 +83,7 @@ def test_record_takes_the_solvers_inputs_and_decisions_and_no_video(launch, tmp_
     launch.pretend_installed("ros2bag")
     launch("sharecam.launch.py", f"record:={tmp_path}/bag", "namespace:=n")
     pattern = launch.command("ros2", "bag", "record", f"{tmp_path}/bag")[-1]
-    wanted = ["/n/user_rectangles", "/n/decision_record", "/n/hold", "/n/left/ptz_command"]
+    wanted = ["/n/user_rectangles", "/n/decision_record", "/n/hold", "/n/left/ptz_state"]
     others = ["/hold", "/nn/hold", "/n/threshold", "/n/image_raw"]
     assert [topic for topic in wanted + others if re.search(pattern, topic)] == wanted
 

@@ -8,7 +8,6 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PolygonStamped
 from rcl_interfaces.srv import DescribeParameters
-from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
@@ -88,7 +87,8 @@ def test_late_subscribers_get_the_present_state(ros):
 
 def test_the_first_subscription_that_a_publisher_sees_is_the_one_that_stays(ros):
     matches = []
-    events = PublisherEventCallbacks(matched=matches.append)
+    handlers = pytest.importorskip("rclpy.event_handler", reason="Humble has no matched event")
+    events = handlers.PublisherEventCallbacks(matched=matches.append)
     ros.node.create_publisher(UserRectangleArray, "user_rectangles", 10, event_callbacks=events)
     Solver(ros)
     wait_until(lambda: matches and matches[-1].current_count)

@@ -50,13 +50,12 @@ def ros_context() -> Iterator[None]:
     """
     import rclpy
     from rclpy.exceptions import NameValidationException, ParameterException
-    from rclpy.impl.implementation_singleton import rclpy_implementation
     from rclpy.signals import SignalHandlerOptions
 
     _catch_signals()
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    except (RuntimeError, rclpy_implementation.UnknownROSArgsError) as error:
+    except Exception as error:  # The class for an unknown argument has no public name.
         raise InputError(f"bad ROS arguments or parameter file: {error}") from error
     try:
         yield

@@ -66,9 +66,12 @@ def declare_subscription(node: Node, topic: str, depth: int) -> None:
 
 
 def waiting(source: Subscription, for_sec: float = 0.02) -> Iterator[Any]:
-    """Take the messages that wait behind the one being handled. Each comes with its info."""
+    """Take the messages that wait behind the one being handled. Each comes with its info.
+
+    rclpy has no public call for this. Where its own is missing, the executor takes them one by one.
+    """
     deadline = time.monotonic() + for_sec
-    while time.monotonic() < deadline:
+    while hasattr(source.handle, "take_message") and time.monotonic() < deadline:
         with source.handle:
             taken = source.handle.take_message(source.msg_type, source.raw)
         if taken is None:

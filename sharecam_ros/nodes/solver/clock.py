@@ -2,9 +2,9 @@
 
 import time
 from collections.abc import Callable
-from typing import cast
+from typing import Any
 
-from rclpy.clock import JumpThreshold, ROSClock
+from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 from rclpy.node import Node
 
@@ -16,7 +16,7 @@ class ControlClock:
 
     def __init__(self, node: Node, on_tick: Callable[[], None]) -> None:
         """`on_tick` is called from the executor whenever /clock changes."""
-        self._clock = cast(ROSClock, node.get_clock())
+        self._clock: Any = node.get_clock()  # Its class differs between distributions.
         self._on_tick = on_tick
         self._ticked_sec = float("-inf")
         any_change = JumpThreshold(

@@ -1,8 +1,7 @@
 """What the solver node tells its log and /diagnostics."""
 
 import time
-
-from rclpy.impl.rcutils_logger import RcutilsLogger
+from typing import Any
 
 from sharecam_ros.control import Controller, Decision
 from sharecam_ros.nodes.common.diagnostics import ERROR, OK, WARN, Status
@@ -16,7 +15,7 @@ _WARN_SEC = 5.0  # The least time between two log lines of a kind, and how long 
 class SolverHealth:
     """An event is shown for some seconds, and a condition for as long as it lasts."""
 
-    def __init__(self, logger: RcutilsLogger) -> None:
+    def __init__(self, logger: Any) -> None:
         self.preparing = "Loading the solver."
         """What keeps the node from solving, or empty."""
         self._logger = logger

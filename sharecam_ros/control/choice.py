@@ -172,7 +172,8 @@ def _next_in_queue(basis: Basis) -> Choice:
             row = int(rows[basis.waits_ns[rows].argmax()])
         holders[index] = row
         frames[index] = nearest_clear(own_frame(rectangles[row], camera), camera, zones)
-    return _unsolved(basis, tuple(frames))._replace(holders=tuple(holders))
+    choice = _unsolved(basis, tuple(frames))._replace(holders=tuple(holders))
+    return choice if choice.satisfaction > 0 else choice._replace(frames=(None,) * len(frames))
 
 
 def _unsolved(basis: Basis, frames: Frames) -> Choice:

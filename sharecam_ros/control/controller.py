@@ -151,7 +151,7 @@ class Controller:
         """Take a round's decision. Return False if the clock has gone back, which voids it."""
         if finished.planner is not self._planner:
             return False
-        self._turn_end_ns = min(decision.turn_ends_ns, default=None)
+        self._turn_end_ns = decision.review_ns
         for arbiter, pose in zip(self._arbiters, decision.poses, strict=True):
             arbiter.update(crowd=pose)
         return True

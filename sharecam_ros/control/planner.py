@@ -90,6 +90,16 @@ class Decision:
         """Each source's user ids. One after another, they name the rows of `rectangles`."""
         return {name: users.ids for name, users in self.basis.users.by_source.items()}
 
+    @property
+    def review_ns(self) -> int | None:
+        """When to decide again even if nothing changes."""
+        return min(self.turn_ends_ns, default=None)
+
+    @property
+    def holder(self) -> User | None:
+        """Who has the first camera, with method `queue`."""
+        return self.holder_of(0)
+
     def holder_of(self, camera: int) -> User | None:
         """Return who has this camera, with method `queue`."""
         row = self.choice.holders[camera] if self.choice.holders else None

@@ -64,18 +64,6 @@ class SolverSettings:
     min_hfov: float = _limit("min_hfov", "Narrowest horizontal field of view, rad.", 1e-6, tau)
     max_hfov: float = _limit("max_hfov", "Widest horizontal field of view, rad.", 1e-6, tau)
     aspect_ratio: float = _limit("aspect_ratio", "The frame's width over its height.", 0.01, 100.0)
-    keep_out: tuple[float, ...] = setting(
-        (), "Pan, tilt, width and height of each zone that no frame may overlap, rad.", dynamic=True
-    )
-    cameras: tuple[str, ...] = setting(
-        (), "Namespaces of several heads that serve the crowd together. Empty: one head, here."
-    )
-    blocked: tuple[str, ...] = setting(
-        (), "Voters who do not count: each is `SOURCE`, or `SOURCE#USER_ID`.", dynamic=True
-    )
-    max_solve_time: float = _number(
-        0.0, "Work after which the best frame so far is used, s. 0: no limit.", 0.0, _DAY_SEC
-    )
     max_rate: float = _number(30.0, "Most solves a second, Hz.", 0.001, 10_000.0)
     min_gain: float = _number(
         0.0, "Move only for a frame that beats the present one by this fraction.", 0.0, 100.0
@@ -91,6 +79,18 @@ class SolverSettings:
         1.0, "How long `ptz_override` holds after its last message, s.", 0.01, _DAY_SEC
     )
     prefix: str = setting("", "Goes before the name of the TF frame in headers.", dynamic=True)
+    keep_out: tuple[float, ...] = setting(
+        (), "Pan, tilt, width and height of each zone that no frame may overlap, rad.", dynamic=True
+    )
+    cameras: tuple[str, ...] = setting(
+        (), "Namespaces of several heads that serve the crowd together. Empty: one head, here."
+    )
+    blocked: tuple[str, ...] = setting(
+        (), "Voters who do not count: each is `SOURCE`, or `SOURCE#USER_ID`.", dynamic=True
+    )
+    max_solve_time: float = _number(
+        0.0, "Work after which the best frame so far is used, s. 0: no limit.", 0.0, _DAY_SEC
+    )
 
     def __post_init__(self) -> None:
         given = self._given_limits()

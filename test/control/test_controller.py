@@ -271,3 +271,10 @@ def test_the_holder_may_move_and_frees_the_slot_by_leaving():
     run.send("a", -0.5, 0, 1, ids=[3, 1, 2])
     run.until(25)
     assert run.moves == [(0, -1), (2, -0.5), (4, 0), (14, 1), (24, -0.5)]
+
+
+def test_the_queue_does_not_move_to_a_frame_that_shows_nobody():
+    run = Run(method="queue", zoom_levels=2)
+    run.send("a", 2.1, width=0.2)  # Only the widest frame reaches this user.
+    assert run.decisions[0].holder
+    assert not run.moves

@@ -90,19 +90,27 @@ class JointController(PlayedDriver):
 class PtzActionDriver(PlayedDriver):
     """As in axis_camera, a cancelled move runs on. A `stubborn` one takes one goal at a time."""
 
-    def __init__(self, node, speed=2.0, fixed_zoom=None, stubborn=False, whole_degrees=False):
+    def __init__(
+        self,
+        node,
+        speed=2.0,
+        fixed_zoom=None,
+        stubborn=False,
+        whole_degrees=False,
+        namespace="head",
+    ):
         from ptz_action_server_msgs.action import PtzMove
         from ptz_action_server_msgs.msg import PtzState
 
-        self._types, self._zoom, self._goals = (PtzMove, PtzState), fixed_zoom, {}
+        self._types, self.fixed_zoom, self._goals = (PtzMove, PtzState), fixed_zoom, {}
         self._stubborn, self._whole_degrees = stubborn, whole_degrees
-        self._states = node.create_publisher(PtzState, "head/ptz_state", 1)
+        self._states = node.create_publisher(PtzState, f"{namespace}/ptz_state", 1)
         lens = ZoomTable.of_lens(GUESSED_LENS.hfov_at(0), {1.0: 24.0})
         super().__init__(node, SimulatedHead(lens=lens, speeds=(speed, 2.0, 1.0)))
         ActionServer(
             node,
             PtzMove,
-            "head/move_ptz/position_abs",
+            f"{namespace}/move_ptz/position_abs",
             self._execute,
             goal_callback=self._on_goal,
             cancel_callback=lambda _: CancelResponse.REJECT if stubborn else CancelResponse.ACCEPT,
@@ -112,7 +120,9 @@ class PtzActionDriver(PlayedDriver):
         pan, tilt, zoom = self.head.position
         self._states.publish(
             self._types[1](
-                pan=pan, tilt=tilt, zoom=1 + 23 * zoom if self._zoom is None else self._zoom
+                pan=pan,
+                tilt=tilt,
+                zoom=1 + 23 * zoom if self.fixed_zoom is None else self.fixed_zoom,
             )
         )
 

@@ -28,6 +28,7 @@ __all__ = ["ViscaBackend"]
 
 _COMMON_BAUDS = 9600, 38400, 115200
 _REFUSED_FOR_GOOD_SEC = 3.0
+_BOOT_SEC = 15.0  # For this long, a camera that is starting may still say that it is off.
 _CROSSING_SEC = 3.0  # From end to end. A guess, used only to weigh a stop against a detour.
 
 
@@ -53,6 +54,7 @@ class ViscaBackend(Backend):
         self._ends: Ends | None = None
         self._search_announced = self._searched = False
         self._read_sec = self._refused_sec = math.inf
+        self._switched_on_sec = -math.inf
 
     def connect(self) -> Capabilities:
         try:
@@ -107,7 +109,7 @@ class ViscaBackend(Backend):
                 raise Silence(f"{self.name} has stopped answering: check its cable") from None
         self._read_sec, self._at = time.monotonic(), (head, (zoom,))
         # Between two readings there may be a move, with a stop before it.
-        self.stale_sec = Backend.stale_sec + 8 * link.latency_sec
+        self.stale_sec = max(Backend.stale_sec, 8 * link.latency_sec)
         self.reading_age_sec = link.latency_sec / 2
         self.stop_first_speeds = self._rough_speeds if link.heard_not_now else None
         return Position(*head, zoom)
@@ -138,8 +140,11 @@ class ViscaBackend(Backend):
         if power == protocol.OFF:
             if self.power_on is None:
                 raise SwitchedOff("the camera is in standby: camera_node will switch it on")
-            self._command(protocol.POWER_ON)
+            if time.monotonic() - self._switched_on_sec > _BOOT_SEC:
+                self._command(protocol.POWER_ON)
+                self._switched_on_sec = time.monotonic()
             raise Starting("switching the camera on")
+        self._switched_on_sec = -math.inf
 
     def _identify(self) -> Capabilities:
         position = self._ask(protocol.POSITION)

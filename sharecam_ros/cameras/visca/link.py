@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 
 from sharecam_ros.cameras.errors import CameraError, Interrupted, LostAnswer
@@ -43,10 +43,14 @@ class ViscaLink:
         self._timeout_sec = _FIRST_TIMEOUT_SEC
         self._unread = b""
         self._busy_sockets: set[int] = set()
-        self.latency_sec = 0.0
-        """How long the last exchange took."""
+        self._latencies_sec: deque[float] = deque(maxlen=4)
         self.heard_not_now = False
         """Whether the camera has turned a command down, perhaps after it acknowledged it."""
+
+    @property
+    def latency_sec(self) -> float:
+        """How long the camera has lately taken to answer, when nothing was lost."""
+        return min(self._latencies_sec, default=_FIRST_TIMEOUT_SEC / 3)
 
     def close(self) -> None:
         self._transport.close()
@@ -71,13 +75,14 @@ class ViscaLink:
 
     def stop(self) -> None:
         """Write the stops whatever comes back. Raise LostAnswer unless both are answered."""
+        timeout_sec = clamp(3 * self.latency_sec, *_TIMEOUTS_SEC)
 
         def errors() -> set[int | None]:
             """Stop the head and the lens. None stands for a reply that did not come."""
             replies = []
             for message in protocol.STOPS:
                 self._send(message)
-                replies.append(self._await(self._settles_command, self._timeout_sec))
+                replies.append(self._await(self._settles_command, timeout_sec))
             return {r and r.data[0] for r in replies if r is None or r.kind == ERROR}
 
         if errors() <= {protocol.SYNTAX_ERROR}:  # That is what a head without a lens says.
@@ -85,7 +90,7 @@ class ViscaLink:
         # A stop needs a socket like any command, and a move with a zoom holds both.
         for message in protocol.CANCELS:
             self._send(message)
-            self._await(lambda reply: reply.kind == ERROR, self._timeout_sec / 2)
+            self._await(lambda reply: reply.kind == ERROR, timeout_sec / 2)
         if errors() & {None, protocol.SOCKETS_FULL}:
             raise LostAnswer("the camera did not confirm the stop")
 
@@ -96,8 +101,8 @@ class ViscaLink:
             self._send(message, again=tries > 0)
             if reply := self._await(is_answer, patience * self._timeout_sec, self._interrupted):
                 # A reply to a later try may be the first one's, from a camera that is slow.
-                self.latency_sec = time.monotonic() - started_sec
-                self._timeout_sec = clamp((1.5 if tries else 3) * self.latency_sec, *_TIMEOUTS_SEC)
+                self._latencies_sec.append(took_sec := time.monotonic() - started_sec)
+                self._timeout_sec = clamp((1.5 if tries else 3) * took_sec, *_TIMEOUTS_SEC)
                 if reply.kind == ERROR:
                     raise ErrorReply(reply.data[0])
                 return reply

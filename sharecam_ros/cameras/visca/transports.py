@@ -17,7 +17,7 @@ _RECEIVE_SEC = 0.02
 _CONNECT_SEC = 1.0
 _RESET_SEC = 0.1
 HEADER = struct.Struct(">HHI")  # Type, length and sequence number.
-_COMMAND, _INQUIRY, _CONTROL = 0x0100, 0x0110, 0x0200
+_COMMAND, _INQUIRY, _REPLY, _CONTROL = 0x0100, 0x0110, 0x0111, 0x0200
 _RESET, _BAD_NUMBER = b"\x01", b"\x0f\x01"
 _LAST_NUMBER = 127  # Some cameras take no large sequence numbers.
 _ENDS_OF_COMMANDS = b"\x51", b"\x52", b"\x61", b"\x62"
@@ -128,9 +128,11 @@ class SonyUdp(RawUdp):
 
     _number = _LAST_NUMBER
     _to_renumber = b""
+    _reset_confirmed = False
 
     def send(self, packet: bytes, again: bool) -> None:
-        if self._number >= _LAST_NUMBER:
+        reset_was_lost = again and self._number == 1 and not self._reset_confirmed
+        if self._number >= _LAST_NUMBER or reset_was_lost:
             self._reset_numbers()
         if not (again and self._number):
             self._number += 1
@@ -140,10 +142,10 @@ class SonyUdp(RawUdp):
 
     def receive(self, wait: bool) -> bytes:
         datagram = super().receive(wait)
-        if len(datagram) < HEADER.size or datagram[0] > 2:
-            return datagram  # A later piece of a reply has no header.
-        kind, _, number = HEADER.unpack_from(datagram)
+        kind, length, number = HEADER.unpack_from(datagram + bytes(HEADER.size))
         payload = datagram[HEADER.size :]
+        if kind != _REPLY and (length != len(payload) or payload in (b"", b"\xff")):
+            return datagram  # A later piece of a reply has no header.
         if kind & _CONTROL:
             # The camera has restarted, or it has had this message already and its reply was lost.
             if payload == _BAD_NUMBER and wait and self._to_renumber:
@@ -156,11 +158,11 @@ class SonyUdp(RawUdp):
         return b"" if too_late else payload
 
     def _reset_numbers(self) -> None:
-        self._number = 0
+        self._number, self._reset_confirmed = 0, False
         super().send(HEADER.pack(_CONTROL, len(_RESET), 0) + _RESET, again=False)
         deadline_sec = time.monotonic() + _RESET_SEC
-        while time.monotonic() < deadline_sec and super().receive(wait=True)[:1] != b"\x02":
-            pass
+        while time.monotonic() < deadline_sec and not self._reset_confirmed:
+            self._reset_confirmed = super().receive(wait=True)[:1] == b"\x02"
 
 
 def _readable(sockets: list[socket.socket], wait: bool) -> list[socket.socket]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
-from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
@@ -32,6 +31,7 @@ _FRESH_SEC = 0.25
 _SAME_CLOCK_SEC = 1.0  # A stamp that is older than this, or in the future, is of another clock.
 _SAG_RAD = 0.05  # A servo rests within this of its setpoint, unless something else has moved it.
 _FAILED_READING = -1.0  # What flir_ptu publishes when the unit does not answer.
+_MOST_RAD, _LONGEST_MOVE_SEC = 1e6, 1e6
 _MOST_NAMES = 20
 
 
@@ -50,7 +50,9 @@ class JointsSettings(DigitalZoomSettings):
     continuous_pan: bool = setting(
         False, "The pan joint turns without end, so it may be sent beyond `pan_range`."
     )
-    pan_speed: float = setting(0.0, "Pan speed, in rad/s. 0: 1.", low=0.0, high=20.0, dynamic=True)
+    pan_speed: float = setting(
+        0.0, "Pan speed, in rad/s. 0 means 1 rad/s.", low=0.0, high=20.0, dynamic=True
+    )
     tilt_speed: float = setting(0.0, "The same for tilt.", low=0.0, high=20.0, dynamic=True)
     tolerance: float = setting(
         0.01,
@@ -131,10 +133,11 @@ class _JointsHead(RosHead):
         pan = nearest_turn(target.pan, start[0]) if self.settings.continuous_pan else target.pan
         goal = pan, target.tilt
         needs_sec = [abs(b - a) / v for a, b, v in zip(start, goal, self._speeds(), strict=True)]
-        self._ramp = _Ramp(start, goal, now_sec, max(*needs_sec, _SHORTEST_MOVE_SEC))
+        duration_sec = clamp(max(needs_sec), _SHORTEST_MOVE_SEC, _LONGEST_MOVE_SEC)
+        self._ramp = _Ramp(start, goal, now_sec, duration_sec)
         self._sent = ()
         if self._kind == "trajectory":
-            self._publish(goal, self._ramp.duration_sec)
+            self._publish(goal, duration_sec)
 
     def stop(self) -> None:
         """Hold the head where it is. Without a fresh reading, that is where it should be by now."""
@@ -185,7 +188,7 @@ class _JointsHead(RosHead):
             self._publisher.publish(state)
 
     def _on_states(self, states: JointState) -> None:
-        stamp_ns = Time.from_msg(states.header.stamp).nanoseconds
+        stamp_ns = states.header.stamp.sec * 10**9 + states.header.stamp.nanosec
         age_sec = (self._node.get_clock().now().nanoseconds - stamp_ns) / 1e9
         measured_sec = time.monotonic() - (age_sec if 0 < age_sec < _SAME_CLOCK_SEC else 0.0)
         for name, position in zip(states.name, states.position, strict=False):
@@ -201,7 +204,7 @@ class _JointsHead(RosHead):
 
     def _is_measurement(self, name: str, position: float, stamp_ns: int) -> bool:
         before, _, before_ns = self._joints.get(name, (position, 0.0, 0))
-        if not math.isfinite(position) or 0 != stamp_ns == before_ns:
+        if not abs(position) < _MOST_RAD or 0 != stamp_ns == before_ns:
             return False
         if self._kind == "state" and position == _FAILED_READING:
             return any(abs(position - near) < _SAG_RAD for near in (before, *self._sent))

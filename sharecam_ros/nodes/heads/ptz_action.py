@@ -17,6 +17,7 @@ from sharecam_ros.cameras import (
     LostAnswer,
     Position,
     Silence,
+    Starting,
     TargetRefused,
     ZoomTable,
 )
@@ -128,6 +129,8 @@ class _PtzActionHead(RosHead):
         self._may_move = False
 
     def read(self) -> Position | None:
+        if self._tells_zoom and not self._zooms and self.settings.optical_zoom > 1:
+            raise Starting("the driver has begun to report a zoom")
         if (position := super().read()) and not self._zooms:
             return position._replace(zoom=1.0)
         return position

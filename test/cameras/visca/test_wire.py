@@ -5,11 +5,12 @@ import math
 import socket
 import struct
 import threading
+import time
 
 import pytest
 
 from sharecam_ros.cameras import CameraError, LostAnswer, Position, Supervisor, open_backend
-from sharecam_ros.cameras.errors import SwitchedOff
+from sharecam_ros.cameras.errors import Starting, SwitchedOff
 from sharecam_ros.cameras.probe import probe
 from sharecam_ros.exceptions import InputError
 from support import wait_until
@@ -26,6 +27,7 @@ class ScriptedCamera(threading.Thread):
     def __init__(self, model_id, nibbles, script, sony):
         super().__init__()
         self.script = {
+            "01": "01",
             "81 01": DONE,
             POWER: "90 50 02 FF",
             VERSION: f"90 50 0001 {model_id} 0100 02 FF",
@@ -34,6 +36,7 @@ class ScriptedCamera(threading.Thread):
             **script,
         }
         self.heard, self.headers, self.sony = [], [], sony
+        self.cut, self.delay_sec = 99, 0.0
         self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.socket.bind(("127.0.0.1", 0))
         self.address = self.socket.getsockname()
@@ -51,7 +54,11 @@ class ScriptedCamera(threading.Thread):
             if reply := bytes.fromhex(reply() if callable(reply) else reply):
                 kind = 0x0111 if reply[0] & 0x80 else 0x0200
                 header = header and struct.pack(">HH", kind, len(reply)) + header[4:]
-                self.socket.sendto(header + reply, received[1])
+                time.sleep(self.delay_sec)
+                for piece in filter(
+                    None, ((header + reply)[: self.cut], (header + reply)[self.cut :])
+                ):
+                    self.socket.sendto(piece, received[1])
 
     def commands(self):
         return [message for message in self.heard if not message.startswith("81 09")]
@@ -117,6 +124,44 @@ def test_a_bad_sequence_number_resets_the_count_but_not_without_end(scripted):
     camera.script[ZOOM] = "0F 01"
     assert backend.read() is None
     assert camera.heard == [ZOOM, "01", ZOOM] * 3
+
+
+def test_a_lost_reset_is_sent_again(scripted):
+    resets = iter([""])
+    script = {
+        "01": lambda: next(resets, "01"),
+        POWER: lambda: "90 50 02 FF" if camera.heard.count("01") > 1 else "",
+    }
+    camera, backend = scripted(script=script, sony=True)
+    backend.connect()
+    assert camera.heard[:4] == ["01", POWER, "01", POWER]
+
+
+@pytest.mark.parametrize("cut", range(9, 19))
+def test_a_later_piece_of_a_datagram_is_not_taken_for_a_header(scripted, cut):
+    camera, backend = scripted(sony=True)
+    backend.connect()
+    camera.script[POSITION], camera.cut = "90 50 02 00 00 01 00 00 00 03 FF", cut
+    assert backend.read() == (0x2001, 3, 0)
+
+
+def test_a_camera_that_is_slow_to_start_is_switched_on_once(scripted):
+    camera, backend = scripted(script={POWER: "90 50 03 FF"})
+    for _ in range(3):
+        with pytest.raises(Starting):
+            backend.connect()
+    assert camera.commands() == ["81 01 04 00 02 FF"]
+
+
+def test_a_poll_is_as_slow_as_the_camera(scripted):
+    camera, backend = scripted()
+    backend.connect()
+    camera.delay_sec = 0.4
+    assert all(backend.read() for _ in range(3))
+    lost = backend.counts["lost answers"]
+    assert backend.read()
+    assert backend.counts["lost answers"] == lost
+    assert backend.stale_sec > 3
 
 
 @pytest.mark.parametrize("nibbles", [8, 10])

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from builtin_interfaces.msg import Time
 from sensor_msgs.msg import CameraInfo, Image
 
 from sharecam_ros.geometry import Pose
@@ -98,6 +99,15 @@ def test_states_that_measure_nothing_make_it_not_ready(ros, flaw):
         bench.camera.report = lambda: bench.camera.publish(pan_joint=0.0, **states)
         wait_until(lambda: "no new joint states" in bench.driver.state.message)
         assert bench.driver.state.view[:2] == pytest.approx((0, 0))
+
+
+def test_a_stamp_before_1970_does_no_harm(ros):
+    seconds = itertools.count(-10_000)
+    with bench_of(rig(ros)) as bench:
+        bench.camera.report = lambda: bench.camera.publish(
+            Time(sec=next(seconds)), pan_joint=-0.3, tilt_joint=0.0
+        )
+        wait_until(lambda: bench.driver.state.ready and bench.driver.state.view.pan > 0.29)
 
 
 def test_a_true_position_of_minus_one_is_believed(ros):

@@ -5,7 +5,9 @@ import sys
 
 import pytest
 
+from sharecam_ros.cameras import Supervisor
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.imaging.projections import LensModel
 from sharecam_ros.msg import PtzCommand, PtzState
 from sharecam_ros.nodes.heads.ptz_action import PtzActionBackend, PtzActionSettings
 from support import wait_until
@@ -52,16 +54,31 @@ def test_a_driver_that_rounds_and_reports_once_a_second_is_asked_once(ros):
 
 
 @pytest.mark.parametrize("zoom", [0.0, math.nan])
-def test_a_head_without_a_lens_has_one_field_of_view(ros, zoom):
+def test_a_head_has_one_field_of_view_until_it_reports_a_zoom(ros, zoom):
     with bench_of(rig(ros, {"fixed_zoom": zoom})) as bench:
         bench.ready()
         assert bench.driver.state.limits[4:6] == (WIDE, WIDE)
+        bench.camera.fixed_zoom = None
+        wait_until(lambda: bench.driver.state.limits.min_hfov < WIDE / 20)
+
+
+@pytest.mark.parametrize(("optical_zoom", "sent"), [(1.0, 1.0), (24.0, 4.0)])
+def test_the_zoom_is_digital_only_without_an_optical_one(ros, optical_zoom, sent):
+    with rig(ros, optical_zoom=optical_zoom)() as (driver, backend):
+        backend.digital.source_lens = LensModel((0.5 / math.tan(WIDE / 2), 1.5))
+        with Supervisor(backend) as supervisor:
+            supervisor.point(*(pose := (0.2, 0.1, 2 * math.atan(math.tan(WIDE / 2) / 4))))
+            wait_until(lambda: supervisor.state.view == pytest.approx(pose, rel=0.01))
+            assert driver.commands[0].zoom == pytest.approx(sent, rel=0.01)
 
 
 def test_the_node_sends_radians_and_a_magnification_and_stops_at_its_end(ros, environment):
-    driver = PtzActionDriver(ros.node, speed=0.05)
+    driver = PtzActionDriver(ros.node, speed=0.05, namespace="axis")
     ros.env.update(environment)
-    node = ros.start("camera_node", url="ptz-action:", source_hfov=1.0)
+    remaps = [f"head/{name}:=axis/{name}" for name in ("ptz_state", "move_ptz/position_abs")]
+    node = ros.start(
+        "camera_node", "-r", remaps[0], "-r", remaps[1], url="ptz-action:", source_hfov=1.0
+    )
     states = ros.listen(PtzState, "ptz_state")
     command = PtzCommand(pan=3.0, tilt=-0.25, hfov=2 * math.atan(math.tan(0.5) / 4))
     ros.publisher(PtzCommand, "ptz_command", subscribers=1).publish(command)

@@ -111,6 +111,13 @@ def test_a_motor_that_runs_against_its_scale(monkeypatch, start):
     assert rig.travelled < 0.4 - start + 0.3
 
 
+@pytest.mark.parametrize("wraps", [True, False])
+def test_a_head_that_is_still_moving_the_other_way(monkeypatch, wraps):
+    rig = Rig(monkeypatch, delay_sec=0.2, wraps=wraps, pan_range=(-math.pi, math.pi))
+    rig.pending.append((0.0, -1.0))
+    assert rig.go(0.4) <= 2 / 300
+
+
 @pytest.mark.parametrize(("wraps", "way"), [(True, 0.2), (False, 2.0)])
 def test_a_whole_turn_with_and_without_an_end_stop(monkeypatch, wraps, way):
     rig = Rig(monkeypatch, wraps=wraps, pan_range=(-math.pi, math.pi))

@@ -79,7 +79,7 @@ class Part:
         uri = "" if vector is None else vector.get("space", "").strip()
         uri = uri or text_at(configuration, _DEFAULTS[tag])
         known = self._offered["absolute"]
-        limits = [_space(found, tag) for found in configuration.iterfind(f"{tag}Limits/Range")]
+        limits = [_space(found, tag) for found in configuration.findall(f"{tag}Limits/Range")[:1]]
         self._absolute = _pick(known, _kind(uri)) if uri else self._generic_or_first("absolute")
         uri = uri or self._standard("absolute").uri
         self.scale = self._bounded(

@@ -10,7 +10,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Limits, Pose, nearest_turn
 from sharecam_ros.solver import Camera
 
-__all__ = ["Arbiter", "CameraState", "Command"]
+__all__ = ["Arbiter", "CameraCommand", "CameraState"]
 
 _SAME_RAD = 1e-9  # Rounding, when the same frame is reached by another sum.
 _SILENCE_NS = nanoseconds(2)  # A driver that sends no state for this long has dropped out.
@@ -79,7 +79,7 @@ class CameraState(NamedTuple):
         return pose
 
 
-class Command(NamedTuple):
+class CameraCommand(NamedTuple):
     """A pose to send, and what it rested on."""
 
     camera: int

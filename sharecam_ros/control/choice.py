@@ -14,7 +14,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
 from sharecam_ros.solver import JointResult, solve, solve_many
 
-__all__ = ["Choice", "Search", "choose"]
+__all__ = ["Choice", "CrowdSearch", "choose"]
 
 _ROUNDING = 1e-9
 _ZONE_SOLVES = 3  # Each further solve allows better for the true view, and takes as long again.
@@ -41,7 +41,7 @@ class Choice(NamedTuple):
         return tuple(frame and Pose(*frame[:3]) for frame in self.frames)
 
 
-class Search(Protocol):
+class CrowdSearch(Protocol):
     """Solves and scores for the users of one Basis, with the weights that fairness gave them."""
 
     def solve(self, zones: Zones, max_seconds: float) -> Choice:
@@ -51,7 +51,7 @@ class Search(Protocol):
         """Return the sum that `solve` maximises."""
 
 
-def choose(basis: Basis, live: Search | None = None) -> Choice:
+def choose(basis: Basis, live: CrowdSearch | None = None) -> Choice:
     """Return the crowd's frames, scored with the users' own weights.
 
     Args:
@@ -105,7 +105,7 @@ class _FreshSearch:
         return Choice(frames, found.satisfaction, found.upper_bound, found.cut_short)
 
 
-def _best_clear(basis: Basis, search: Search) -> Choice:
+def _best_clear(basis: Basis, search: CrowdSearch) -> Choice:
     """Return the best frames whose true views overlap no zone.
 
     The solver knows only rectangles. So a frame whose view overlaps a zone steps aside, and
@@ -126,7 +126,7 @@ def _best_clear(basis: Basis, search: Search) -> Choice:
     return best._replace(upper_bound=tries[0].upper_bound, cut_short=cut_short)
 
 
-def _stepped_aside(basis: Basis, search: Search, found: Choice) -> Choice:
+def _stepped_aside(basis: Basis, search: CrowdSearch, found: Choice) -> Choice:
     """Replace each frame whose view overlaps a zone with a clear one nearby."""
     zones, frames = basis.settings.zones, list(found.frames)
     for index, frame in enumerate(found.frames):

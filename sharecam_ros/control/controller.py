@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from sharecam_ros.control.arbiter import Arbiter, CameraState, Command
+from sharecam_ros.control.arbiter import Arbiter, CameraCommand, CameraState
 from sharecam_ros.control.limits import check_head_limits
 from sharecam_ros.control.planner import Decision, Planner
 from sharecam_ros.control.rectangle_array import RectangleArray
@@ -156,7 +156,7 @@ class Controller:
             arbiter.update(crowd=pose)
         return True
 
-    def commands(self, now_ns: int, stamp_ns: int | None = None) -> list[Command]:
+    def commands(self, now_ns: int, stamp_ns: int | None = None) -> list[CameraCommand]:
         """Return a command for each camera that should move. The default stamp is `now_ns`."""
         self._advance(now_ns)
         commands = []
@@ -165,7 +165,7 @@ class Controller:
             if pose := arbiter.take_command(
                 self.settings, now_ns if stamp_ns is None else stamp_ns
             ):
-                commands.append(Command(camera, pose, state, self.settings))
+                commands.append(CameraCommand(camera, pose, state, self.settings))
         return commands
 
     def command(self, now_ns: int) -> Pose | None:

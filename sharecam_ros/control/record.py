@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sharecam_ros.control.arbiter import CameraState, Command
+from sharecam_ros.control.arbiter import CameraCommand, CameraState
 from sharecam_ros.control.basis import Basis
 from sharecam_ros.control.choice import choose
 from sharecam_ros.control.keep_out import is_clear
@@ -73,7 +73,7 @@ class Record:
         )
 
     @classmethod
-    def of_command(cls, command: Command) -> "Record":
+    def of_command(cls, command: CameraCommand) -> "Record":
         """Return the record of a command, yet to be stamped and numbered."""
         return cls(COMMAND, command.settings, (command.state,), (command.pose,), (None,))
 

@@ -13,7 +13,6 @@ from sharecam_ros.solver import Camera, Frame, satisfaction
 __all__ = [
     "alone_scores",
     "best_scores",
-    "is_served",
     "own_frame",
     "own_scores",
     "pair_scores",
@@ -76,11 +75,6 @@ def pair_scores(some: Floats, others: Floats, period: float | None) -> Floats:
     up = _overlap(height, others[:, 3], np.abs(tilt - others[:, 1]))
     area = np.maximum(width * height, np.finfo(float).tiny)
     return across * up / np.maximum(area, others[:, 2] * others[:, 3])
-
-
-def is_served(rectangles: Floats, frame: Frame, camera: Camera) -> NDArray[np.bool_]:
-    """Return which users one camera's frame serves."""
-    return served_by_any(rectangles, [frame], [camera])
 
 
 def served_by_any(

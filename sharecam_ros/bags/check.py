@@ -42,7 +42,7 @@ def check_records(recording: Recording, tolerance: Tolerance) -> Verdict:
 
 def contradicted(recording: Recording, expected: Mapping[str, Any]) -> str:
     """Name a parameter that never had the expected value during the recording, or return ""."""
-    used = {message.value.settings: None for message in recording.messages(RECORD)}
+    used = {m.value.settings: None for m in recording.messages(RECORD)} if expected else {}
     for name, value in expected.items():
         values = [getattr(settings, name) for settings in used]
         # A limit that is not set differs from the default that a file gives in its last digit.

@@ -35,7 +35,7 @@ from sharecam_ros.control.users import Users
 
 __all__ = ["check_by_timing"]
 
-_DISCOVERY_NS = nanoseconds(3)  # How far apart the node and the recorder may find a new sender.
+_DISCOVERY_NS = nanoseconds(3.2)  # How far apart the node and the recorder may find a new sender.
 _COMBINED = 10  # This many of the likeliest other values are tried in every combination.
 _MAX_FAIRNESS_MARGIN = 0.05
 _TURN, _PERIOD = "turn", "period"
@@ -264,13 +264,11 @@ class _TimingCheck:
             # A new sender. The node, which may be new itself, hears it for sure only later.
             met_ns = max(span.start, self._commands[0].time_ns) + _DISCOVERY_NS
             before[span].latest = times[bisect_left(times, met_ns)] + self._patience_ns
-            span.earliest = span.start - _DISCOVERY_NS
+            # The recorder's first message came up to one of the sender's periods after it listened.
             gap_ns, brief_ns = times[index + 1] - span.start, self._tolerance.time_ns / 4
-            if (
-                sender[0] != HOLD
-                and gap_ns <= _DISCOVERY_NS
-                and sent[index + 1].value != span.value
-            ):
+            repeats = gap_ns <= _DISCOVERY_NS
+            span.earliest = span.start - _DISCOVERY_NS - (gap_ns if repeats else 0)
+            if sender[0] != HOLD and repeats and sent[index + 1].value != span.value:
                 self._unheard.append((span.earliest, span.start + brief_ns * (gap_ns < brief_ns)))
             if sender[0] == HOLD and not span.value and not before[span].value:
                 # A release of a hold that the recorder missed. It began after the last command.

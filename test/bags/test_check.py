@@ -59,6 +59,7 @@ def changed(messages, row, *replacements):
         {"method": "queue", "slot_duration": 0.7},
         {"fairness": 0.5, "fairness_period": 0.5},
         {"keep_out": (0.0, 0.0, 0.5, 0.5)},
+        {"cameras": ("left", "right")},
     ],
     ids=str,
 )

@@ -212,15 +212,15 @@ def test_the_node_may_know_a_slow_source_before_the_recorder():
 
 def test_the_node_may_miss_a_new_senders_first_seconds_and_no_more():
     inputs = [vote(1, "a", 0.0), *(vote(5 + k, "b", 1.0, 1.0) for k in range(9))]
-    assert check([*inputs, command(1.01, 0.0), command(8.01, 1.0)]) == (2, 0, None)
-    assert "sent no command" in difference([*inputs, command(1.01, 0.0), command(9.01, 1.0)]).cause
+    assert check([*inputs, command(1.01, 0.0), command(9.01, 1.0)]) == (2, 0, None)
+    assert "sent no command" in difference([*inputs, command(1.01, 0.0), command(10.01, 1.0)]).cause
 
 
 def test_the_node_may_miss_a_short_hold_but_not_a_long_one():
     votes, commands = steps(12)
     holds = [hold(3.5 + k, True) for k in range(6)]
     assert check(votes + commands + holds[:3]) == (12, 0, None)
-    assert difference(votes + commands + holds).time_ns == ns(8.01)
+    assert difference(votes + commands + holds).time_ns == ns(9.01)
 
 
 def test_the_recorder_may_miss_a_hold_and_hear_only_its_release():

@@ -8,7 +8,7 @@ import yaml
 from PIL import Image
 
 from sharecam_ros import satisfaction
-from sharecam_ros.bags.recording import COMMAND, LIMITS, OVERRIDE, RECTANGLES, open_recording
+from sharecam_ros.bags.recording import COMMAND, LIMITS, OVERRIDE, RECTANGLES, STATE, open_recording
 from support import ROOT, outside_data
 from support.bags import WIDEST, array, command, hold, stamped, vote, write_bag
 from support.command_line import sharecam
@@ -215,8 +215,28 @@ def test_the_heads_limits_are_followed_and_narrowed(tmp_path):
     changed = stamped(3, LIMITS, -1, 2.9, *dome[2:])
     bag = write_bag(tmp_path / "bag", [vote(1, "a", 3), late, changed])
     assert commands(bag) == [(1, 3), (3, 2.9)]
-    assert commands(bag, "-p", "max_pan=2.8") == [(1, 2.8)]
+    assert commands(bag, "-p", "max_pan=2.88") == [(1, 2.88)]
     assert commands(bag, "--output", tmp_path / "out") == commands(tmp_path / "out", "--check")
+
+
+def test_two_heads_share_the_crowd_and_one_covers_for_the_other(tmp_path):
+    limits = [
+        stamped(1, LIMITS, low, high, -1, 1, 0.1, WIDEST, 4 / 3, camera=camera)
+        for camera, (low, high) in enumerate([(-1.5, 1.5), (0, 1.5)])
+    ]
+    lost = stamped(2, STATE, 0, 0, 1, False, False, camera=1)
+    messages = [*limits, vote(1, "a", -1, 1, 1), lost, hold(3, False)]
+    bag = write_bag(tmp_path / "bag", messages, cameras=["left", "mast/right"])
+    two, out = ["-p", "cameras=[left, /mast/right]"], tmp_path / "out"
+    run = sharecam("replay", bag, *two, "--json", "-o", out, "--plot", tmp_path / "plot.png")
+    assert [(line["time"], line["camera"], round(line["pan"], 6)) for line in run.objects] == [
+        (1, "left", -1),
+        (1, "/mast/right", 1),
+        (2, "left", 1),
+    ]
+    assert "mean satisfaction 0.833" in run.err
+    assert sharecam("replay", out, *two, "--check").status == 0
+    assert sharecam("replay", out, *two, "--check", "-p", "max_pan=0.9").status == 1
 
 
 def test_compare_three_against_one(tmp_path):

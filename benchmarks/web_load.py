@@ -7,115 +7,33 @@ finds the fewest of its moves that give the same sum. Any doubt thus counts agai
 
 import argparse
 import asyncio
-import contextlib
 import json
-import os
 import re
 import resource
-import subprocess
 import sys
 import tempfile
 import time
-from array import array
-from collections.abc import AsyncIterator, Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import aiohttp
 import numpy as np
 import psutil
-from tqdm import tqdm
+from web_rig import LoadClient, connected, node, wait_for, watch
+from web_sources import measure_sources
+from web_video import measure_videos
 
 from sharecam_ros import Camera, satisfaction
 from sharecam_ros.workload import paper_workload
 
 CAMERA = Camera(pan=(-100, 100), tilt=(-30, 90), width=(3, 47.5))  # The default, in degrees.
 TARGET_P95_MS = 250
+VIDEO_TARGETS = {
+    "kB/s to each client": 100,
+    "topic to screen, p95 ms": 300,
+    "first picture, worst ms": 1000,
+}
+PARTS = ("moves", "video", "sources")
 MARGIN_SEC = 3  # Moves before and after the measured time; also the longest delay that is found.
-START_TIMEOUT_SEC = 300
-
-
-class Client:
-    """Notes when each state arrives. Parsing waits until the load is over."""
-
-    def __init__(self, websocket: aiohttp.ClientWebSocketResponse, states: dict[str, int]) -> None:
-        self.websocket = websocket
-        self.times, self.states = array("d"), array("q")
-        self.bytes = self.pictures = 0
-        self.reader = asyncio.create_task(self._read(states))
-
-    async def move(self, rectangle: np.ndarray) -> None:
-        pan, tilt, width, _ = rectangle.tolist()
-        await self.websocket.send_json(
-            {"type": "request", "pan": pan, "tilt": tilt, "width": width}
-        )
-
-    async def ask_for_picture(self) -> None:
-        await self.websocket.send_json({"type": "video"})
-
-    async def _read(self, states: dict[str, int]) -> None:
-        async for message in self.websocket:
-            self.bytes += len(message.data)
-            if message.type is aiohttp.WSMsgType.BINARY:
-                self.pictures += 1
-                await self.ask_for_picture()
-            elif message.data.startswith('{"type":"state"'):
-                self.times.append(time.monotonic())
-                self.states.append(states.setdefault(message.data, len(states)))
-
-
-@contextlib.contextmanager
-def node(executable: str, folder: Path, **parameters: object) -> Iterator[psutil.Process]:
-    command = [executable, "--ros-args", "-r", f"__ns:=/load{os.getpid()}"]
-    for name, value in parameters.items():
-        command += ["-p", f"{name}:={value}"]
-    with (folder / executable).open("w") as log:
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-    try:
-        yield psutil.Process(process.pid)
-    finally:
-        process.terminate()
-        process.wait()
-
-
-async def wait_for(predicate: Callable[[], Any], what: str) -> Any:
-    deadline = time.monotonic() + START_TIMEOUT_SEC
-    while not (found := predicate()):
-        if time.monotonic() > deadline:
-            raise SystemExit(f"Gave up waiting for {what}.")
-        await asyncio.sleep(0.1)
-    return found
-
-
-@contextlib.asynccontextmanager
-async def connected(url: str, count: int, states: dict[str, int]) -> AsyncIterator[list[Client]]:
-    async with aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0)) as session:
-        clients = [Client(await session.ws_connect(f"{url}ws"), states) for _ in range(count)]
-        yield clients
-        if lost := sum(client.reader.done() for client in clients):
-            raise SystemExit(f"{lost} of {count} clients lost their connection.")
-        for client in clients:
-            client.reader.cancel()
-        await asyncio.gather(*(client.websocket.close() for client in clients))
-
-
-async def watch(gateway: psutil.Process, clients: list[Client], seconds: int) -> dict[str, Any]:
-    """What the next seconds cost the gateway, and what each client gets in them."""
-    for client in clients:
-        client.bytes = client.pictures = 0
-    start, memory_mb = time.monotonic(), []
-    gateway.cpu_percent()
-    for second in tqdm(range(seconds), f"{len(clients)} clients", unit="s", disable=None):
-        await asyncio.sleep(start + second + 1 - time.monotonic())
-        memory_mb.append(gateway.memory_info().rss / 1e6)
-    elapsed = time.monotonic() - start
-    return {
-        "clients": len(clients),
-        "seconds": seconds,
-        "kB/s to each client": round(np.mean([c.bytes for c in clients]) / elapsed / 1e3, 1),
-        "gateway CPU, % of a core": round(gateway.cpu_percent()),
-        "gateway MB, start/middle/end": [round(memory_mb[i], 1) for i in (0, seconds // 2, -1)],
-    }
 
 
 def plan_moves(count: int, rounds: int, seed: int) -> np.ndarray:
@@ -136,7 +54,7 @@ def moves_solved(state: dict[str, Any], moves: np.ndarray, count: int) -> int:
 
 
 def delays_ms(
-    clients: list[Client], states: dict[str, int], moves: np.ndarray, sent_at: np.ndarray
+    clients: list[LoadClient], states: dict[str, int], moves: np.ndarray, sent_at: np.ndarray
 ) -> np.ndarray:
     count = len(clients)
     first_seen = np.full(len(states), np.inf)
@@ -164,7 +82,7 @@ async def measure_moves(
     sent_at = np.empty(len(moves))
     states: dict[str, int] = {}
 
-    async def move_all(clients: list[Client]) -> None:
+    async def move_all(clients: list[LoadClient]) -> None:
         start = time.monotonic()
         for index, move in enumerate(moves):
             if (early_sec := start + index / count - time.monotonic()) > 0:
@@ -185,24 +103,6 @@ async def measure_moves(
     return report
 
 
-async def measure_video(url: str, gateway: psutil.Process, count: int, seconds: int) -> dict:
-    async def sweep(client: Client) -> None:
-        for move in plan_moves(1, seconds, seed=0):  # Keeps the head, and so the picture, moving.
-            await client.move(move)
-            await asyncio.sleep(1)
-
-    states: dict[str, int] = {}
-    async with connected(url, count, states) as clients:
-        for client in clients * 2:  # Two ahead, as the page asks.
-            await client.ask_for_picture()
-        await wait_for(lambda: any('"camera":"ready"' in text for text in states), "the camera")
-        await wait_for(lambda: all(client.pictures for client in clients), "the video")
-        report, _ = await asyncio.gather(watch(gateway, clients, seconds), sweep(clients[0]))
-        rates = [client.pictures / seconds for client in clients]
-    report["frames a second, mean/slowest"] = [round(np.mean(rates), 1), round(min(rates), 1)]
-    return report
-
-
 def show(title: str, report: dict[str, Any]) -> None:
     print(title)
     for name, value in report.items():
@@ -218,29 +118,32 @@ async def run(args: argparse.Namespace, folder: Path) -> int:
         await wait_for(lambda: "Ready" in (folder / "solver_node").read_text(), "the solver")
         log = folder / "web_node"
         url = (await wait_for(lambda: re.search(r"http://\S+", log.read_text()), "the gateway"))[0]
-        show("Baseline, video off", await measure_moves(url, gateway, 1, short_sec, args.seed))
-        load = await measure_moves(url, gateway, args.clients, args.seconds, args.seed)
-        show("Load, video off", load)
-        if args.viewers:
-            port = folder / "camera"
-            with (
-                node("vcc4_simulator_node", folder, port=port),
-                node("vcc4_driver_node", folder, port=port),
+        met = {}
+        if "moves" in args.parts:
+            show("Baseline, video off", await measure_moves(url, gateway, 1, short_sec, args.seed))
+            load = await measure_moves(url, gateway, args.clients, args.seconds, args.seed)
+            show("Load, video off", load)
+            met["move to frame, p95 ms", TARGET_P95_MS] = load["move to frame, p95 ms"]
+        if "video" in args.parts and args.viewers:
+            async for title, load in measure_videos(
+                url, gateway, args.viewers, short_sec, args.panorama
             ):
-                show("Baseline, video on", await measure_video(url, gateway, 1, short_sec))
-                show("Load, video on", await measure_video(url, gateway, args.viewers, short_sec))
-    met = load["move to frame, p95 ms"] <= TARGET_P95_MS
-    print(
-        f"The target of {TARGET_P95_MS} ms at the 95th percentile is {'met' if met else 'MISSED'}."
-    )
-    return 0 if met else 1
+                show(title, load)
+            met |= {(name, most): load[name] for name, most in VIDEO_TARGETS.items()}
+        for count in (10, 1000) if "sources" in args.parts else ():
+            show(f"{count} other sources", await measure_sources(url, gateway, count, short_sec))
+    for (name, most), value in met.items():
+        print(f"{name}: the target of {most} is {'met' if value <= most else 'MISSED'}.")
+    return 0 if all(value <= most for (_, most), value in met.items()) else 1
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--clients", type=int, default=1000, help="each moves once a second")
     parser.add_argument("--seconds", type=int, default=120, help="how long they move")
-    parser.add_argument("--viewers", type=int, default=50, help="of the video afterwards, or 0")
+    parser.add_argument("--viewers", type=int, default=300, help="of the video afterwards, or 0")
+    parser.add_argument("--panorama", default="builtin", help="the photo that the video shows")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     if min(args.clients, args.seconds) < 1 or args.viewers < 0:

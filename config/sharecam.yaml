@@ -30,7 +30,7 @@
     host: 127.0.0.1  # Only this machine can open the page. 0.0.0.0 lets the network in.
     port: 8080
     token: ""        # A secret that visitors must give. Empty lets everyone in.
-    # panorama: /path/to/room.jpg  # From capture_panorama. Without one the page shows a grid.
+    # panorama: /path/to/room.jpg  # From capture_panorama. Without one it fills itself in.
 
 /**/teleop:
   ros__parameters:

@@ -1,4 +1,4 @@
-"""The HTTP side: the page's files, the panorama, and the door to the WebSocket."""
+"""The HTTP side: the page's files, the pictures, monitoring, and the WebSocket's handshake."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,10 +6,10 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from sharecam_ros.web.access import Access
-from sharecam_ros.web.backdrop import Backdrop
+from sharecam_ros.web.access import Access, Role
 from sharecam_ros.web.gateway import Gateway
-from sharecam_ros.web.protocol import MAX_MESSAGE_BYTES
+from sharecam_ros.web.monitoring import Monitor
+from sharecam_ros.web.protocol import MAX_MESSAGE_BYTES, Rejection
 from sharecam_ros.web.settings import WebSettings
 from sharecam_ros.web.visitor import Visitor
 
@@ -21,25 +21,28 @@ _CONTENT_TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src blob:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'self'"
+)
 _HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'self'"
-    ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",  # The page's address may hold the token.
     "Cache-Control": "private, no-cache",
     "Server": "sharecam",
 }
+_PUBLIC_ROUTES = ("static", "add_slash", "health")
 # A message a little too long gets an explanation. Past this size it ends the connection.
 _MAX_READ_BYTES = 16 * MAX_MESSAGE_BYTES
 
 
 def make_app(
-    settings: WebSettings, gateway: Gateway, backdrop: Backdrop | None, warn: Callable[[str], None]
+    settings: WebSettings, gateway: Gateway, warn: Callable[[str], None]
 ) -> web.Application:
-    access = Access(settings)
+    """Return the routes of one gateway."""
+    access, monitor = Access(settings), Monitor(gateway)
     prefix = settings.path_prefix.rstrip("/")
+    policy = " ".join([_POLICY, *(site.rstrip("/") for site in settings.embed_sites)])
     # Read here and not by aiohttp's static route, which refuses colcon's symbolic links.
     files = {
         path.name: (path.read_bytes(), _CONTENT_TYPES[path.suffix])
@@ -47,25 +50,32 @@ def make_app(
         if path.suffix in _CONTENT_TYPES
     }
 
-    def file_response(name: str, status: int = 200) -> web.Response:
-        body, content_type = files[name]
-        return web.Response(body=body, status=status, content_type=content_type, charset="utf-8")
+    def file_response(name: str, status: int = 200, **headers: str) -> web.Response:
+        body, kind = files[name]
+        return web.Response(
+            body=body, status=status, content_type=kind, charset="utf-8", headers=headers
+        )
 
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         if objection := access.objection(request):
-            gateway.refusals += 1
+            gateway.rejections += 1
             warn(f"Refused a request: {objection}")
             return web.Response(status=403, text=f"{objection}\n")
-        is_public = request.match_info.route.name in ("static", "add_slash")
-        if not is_public and not access.has_token(request):
-            response = file_response("token.html", status=401)
-            response.headers["WWW-Authenticate"] = "Bearer"
-            return response
+        if request.match_info.route.name in _PUBLIC_ROUTES:
+            return await handler(request)
+        # The page itself asks for a token, so it is the body of both refusals.
+        try:
+            role = access.role(request)
+        except Rejection:
+            gateway.rejections += 1
+            return file_response("index.html", 429, **{"Retry-After": "10"})
+        if role is Role.NONE:
+            return file_response("index.html", 401, **{"WWW-Authenticate": "Bearer"})
         return await handler(request)
 
     async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
-        response.headers.update(_HEADERS)
+        response.headers.update({**_HEADERS, "Content-Security-Policy": policy})
 
     async def add_slash(request: web.Request) -> web.Response:
         raise web.HTTPFound(request.rel_url.with_path(f"{prefix}/").with_query(request.query))
@@ -79,19 +89,33 @@ def make_app(
         return file_response(request.match_info["name"])
 
     async def panorama(_: web.Request) -> web.Response:
-        if backdrop is None:
+        if not (jpeg := await gateway.media.panorama()):
             raise web.HTTPNotFound
-        return web.Response(body=backdrop.jpeg, content_type="image/jpeg")
+        return web.Response(body=jpeg, content_type="image/jpeg")
+
+    async def snapshot(_: web.Request) -> web.Response:
+        if not (jpeg := await gateway.media.snapshot()):
+            raise web.HTTPServiceUnavailable(text="The camera is sending no picture.\n")
+        return web.Response(body=jpeg, content_type="image/jpeg")
+
+    async def health(request: web.Request) -> web.Response:
+        parts = monitor.health()
+        is_unfit = "ready" in request.query and not (parts["solver"] and parts["camera"])
+        return web.json_response(parts, status=503 if is_unfit else 200)
+
+    async def metrics(_: web.Request) -> web.Response:
+        kind = "text/plain; version=0.0.4; charset=utf-8"
+        return web.Response(body=monitor.metrics(), headers={"Content-Type": kind})
 
     async def connect(request: web.Request) -> web.WebSocketResponse:
+        may_vote = access.role(request) is Role.VOTE
         # Compression would cost a pass over every message for every visitor.
         websocket = web.WebSocketResponse(
             autoping=False, compress=False, max_msg_size=_MAX_READ_BYTES
         )
         await websocket.prepare(request)
-        if request.transport is not None:
-            visitor = Visitor(websocket, request.transport, access.address(request))
-            await gateway.serve(visitor, backdrop.extent if backdrop else None)
+        if transport := request.transport:
+            await gateway.serve(Visitor(websocket, transport, access.address(request), may_vote))
         return websocket
 
     app = web.Application(middlewares=[guard])
@@ -101,5 +125,8 @@ def make_app(
     app.router.add_get(f"{prefix}/", page)
     app.router.add_get(f"{prefix}/static/{{name}}", static, name="static")
     app.router.add_get(f"{prefix}/panorama.jpg", panorama)
+    app.router.add_get(f"{prefix}/snapshot.jpg", snapshot)
+    app.router.add_get(f"{prefix}/healthz", health, name="health")
+    app.router.add_get(f"{prefix}/metrics", metrics)
     app.router.add_get(f"{prefix}/ws", connect)
     return app

@@ -10,7 +10,7 @@ __all__ = ["Pacer"]
 class Pacer:
     def __init__(self, action: Callable[[], None], min_gap_sec: float, max_gap_sec: float) -> None:
         self._action = action
-        self._min_gap_sec = min_gap_sec
+        self.min_gap_sec = min_gap_sec
         self._max_gap_sec = max_gap_sec
         self._loop = asyncio.get_running_loop()
         self._last_run = -math.inf
@@ -22,7 +22,7 @@ class Pacer:
         if self._poked:
             return
         self._poked = True
-        due = max(self._loop.time(), self._last_run + self._min_gap_sec)
+        due = max(self._loop.time(), self._last_run + self.min_gap_sec)
         if due < self._timer.when():
             self._timer.cancel()
             self._timer = self._loop.call_at(due, self._run)

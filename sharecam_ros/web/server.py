@@ -16,11 +16,11 @@ from aiohttp.http import HttpProcessingError
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.web.app import make_app
-from sharecam_ros.web.backdrop import Backdrop, load_backdrop
-from sharecam_ros.web.gateway import Gateway, Outlet
+from sharecam_ros.web.gateway import Gateway
+from sharecam_ros.web.outlet import Outlet
 from sharecam_ros.web.settings import WebSettings
 
-__all__ = ["Server"]
+__all__ = ["WebServer"]
 
 _T = TypeVar("_T")
 _BACKLOG = 1024  # After a restart every page comes back within a second or two.
@@ -37,11 +37,10 @@ _LOGGER = logging.getLogger(__name__)
 _LOGGER.addFilter(_is_our_fault)
 
 
-class Server:
+class WebServer:
     """Listens from construction until `close()`. Reach the gateway through `call()`."""
 
     def __init__(self, settings: WebSettings, outlet: Outlet) -> None:
-        backdrop = load_backdrop(settings.panorama) if settings.panorama else None
         listener = _listen(settings.host, settings.port)
         _allow_open_files(settings.max_connections + _SPARE_FILES, outlet.warn)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
@@ -51,10 +50,11 @@ class Server:
 
         def run() -> None:
             try:
-                asyncio.run(self._serve(settings, outlet, backdrop, listener, started))
+                asyncio.run(self._serve(settings, outlet, listener, started))
             except Exception as error:
                 if started.done():
                     raise
+                listener.close()
                 started.set_exception(error)
 
         self._thread = threading.Thread(target=run, name="web", daemon=True)
@@ -74,13 +74,12 @@ class Server:
         self,
         settings: WebSettings,
         outlet: Outlet,
-        backdrop: Backdrop | None,
         listener: socket.socket,
         started: "Future[tuple[asyncio.AbstractEventLoop, Gateway]]",
     ) -> None:
         gateway = Gateway(settings, outlet)
         runner = web.AppRunner(
-            make_app(settings, gateway, backdrop, outlet.warn),
+            make_app(settings, gateway, outlet.warn),
             access_log=None,
             logger=_LOGGER,
             keepalive_timeout=10.0,

@@ -2,14 +2,17 @@
 
 import asyncio
 import contextlib
+import itertools
+import secrets
 import socket
 import time
 from collections import deque
 from collections.abc import AsyncIterator
+from typing import cast
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from sharecam_ros.web.protocol import Refusal
+from sharecam_ros.web.protocol import Rejection
 
 __all__ = ["MESSAGES_PER_SEC", "MESSAGE_BURST", "Visitor"]
 
@@ -20,15 +23,22 @@ _DEAD_AFTER_SEC = 10.0
 _CLOSE_TIMEOUT_SEC = 1.0
 _MAX_UNSENT_BYTES = 16384
 _MAX_UNSENT_ERRORS = 16
+# From a random start, so that after a restart nobody inherits the id of a removed voter.
+_IDS = itertools.count(1 + secrets.randbelow(1_000_000))
 
 
 class Visitor:
     """Sending never waits: a newer message replaces an unsent one of its kind."""
 
     def __init__(
-        self, websocket: web.WebSocketResponse, transport: asyncio.Transport, address: str
+        self,
+        websocket: web.WebSocketResponse,
+        transport: asyncio.Transport,
+        address: str,
+        may_vote: bool,
     ) -> None:
-        self.address = address
+        self.id = next(_IDS)
+        self.address, self.may_vote = address, may_vote
         self._websocket = websocket
         self._transport = transport
         self._outbox: dict[str, str | bytes] = {}
@@ -47,15 +57,19 @@ class Visitor:
         self._outbox[kind] = message
         self._has_mail.set()
 
-    def has_unsent(self, kind: str) -> bool:
-        return kind in self._outbox
+    def append(self, kind: str, data: bytes) -> None:
+        """Send the next part of a stream, of which nothing may be lost."""
+        self.send(kind, cast(bytes, self._outbox.get(kind, b"")) + data)
 
-    def refuse(self, refusal: Refusal) -> None:
-        self._errors.append(refusal.encode())
+    def unsent_bytes(self, kind: str) -> int:
+        return len(self._outbox.get(kind, b""))
+
+    def reject(self, rejection: Rejection) -> None:
+        self._errors.append(rejection.encode())
         self._has_mail.set()
 
     async def messages(self) -> AsyncIterator[str | bytes]:
-        """Yield what the client sends until it leaves. Raise a Refusal if it sends too fast."""
+        """Yield what the client sends until it leaves. Raise a Rejection if it sends too fast."""
         async for message in self._websocket:
             if message.type is WSMsgType.ERROR:
                 return
@@ -64,7 +78,7 @@ class Visitor:
             self._allowance = min(self._allowance + earned, MESSAGE_BURST) - 1
             self._heard_at = now
             if self._allowance < 0:
-                raise Refusal("too_fast", f"Send at most {MESSAGES_PER_SEC} messages a second.")
+                raise Rejection("too_fast", f"Send at most {MESSAGES_PER_SEC} messages a second.")
             if message.type is WSMsgType.PING:
                 self.send("pong", bytes(message.data))
             elif message.type is not WSMsgType.PONG:
@@ -77,13 +91,13 @@ class Visitor:
         elif silence_sec > _PING_AFTER_SEC:
             self.send("ping", b"")
 
-    async def close(self, code: int = WSCloseCode.OK, refusal: Refusal | None = None) -> None:
+    async def close(self, code: int = WSCloseCode.OK, rejection: Rejection | None = None) -> None:
         async def say_goodbye() -> None:
-            if refusal:
-                await self._websocket.send_str(refusal.encode())
+            if rejection:
+                await self._websocket.send_str(rejection.encode())
                 # Closing on unread input resets the connection, which would lose the answer.
                 await asyncio.sleep(_CLOSE_TIMEOUT_SEC / 2)
-            await self._websocket.close(code=code, message=str(refusal or "").encode())
+            await self._websocket.close(code=code, message=str(rejection or "").encode())
 
         self._writer.cancel()
         with contextlib.suppress(asyncio.TimeoutError, ConnectionError):

@@ -11,14 +11,30 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from PIL import Image as Picture
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import ReliabilityPolicy, qos_profile_sensor_data
 from sensor_msgs.msg import CompressedImage, Image
 
 from sharecam_ros.control.cdr import encode_rectangles
 from sharecam_ros.control.rectangle_array import RectangleArray, records
+from sharecam_ros.imaging.video import encode_jpeg
 from sharecam_ros.msg import UserRectangleArray
 from support import ROOT
 from support.web import connect, in_event_loop, start_web, until
+
+RED, BLUE = (250, 0, 0), (0, 0, 250)
+
+
+async def show(client, publisher, message, colour, condition=lambda: True):
+    """Publish a picture until the client gets one of this colour."""
+    for _ in range(600):
+        publisher.publish(message)
+        await client.send("video")
+        await asyncio.sleep(0.1)
+        if client.pictures and condition():
+            picture = Picture.open(io.BytesIO(client.pictures[-1]), formats=["JPEG"])
+            if np.abs(np.asarray(picture, int) - colour).max() < 6:
+                return
+    pytest.fail(f"no picture of the colour {colour}")
 
 
 def frame_at(pan):
@@ -85,7 +101,8 @@ def test_a_port_in_use_is_one_line(ros):
 
 
 @in_event_loop
-async def test_a_large_source_is_counted_and_sampled(ros):
+async def test_a_large_source_reaches_the_page_through_the_solver_s_sample_alone(ros):
+    ros.start("solver_node")
     _, url = start_web(ros)
     publisher = ros.publisher(UserRectangleArray, "user_rectangles", subscribers=1)
     rows = np.random.default_rng(0).uniform(0.1, 0.5, (100_000, 4))
@@ -94,6 +111,33 @@ async def test_a_large_source_is_counted_and_sampled(ros):
         publisher.publish(data)
         crowd = await client.expect("crowd", lambda crowd: crowd["synthetic"])
         assert (crowd["synthetic_total"], len(crowd["synthetic"])) == (100_000, 100)
+    assert publisher.get_subscription_count() == 1
+
+
+@in_event_loop
+async def test_colour_comes_from_a_reliable_raw_topic_when_the_compressed_one_has_lost_it(ros):
+    reports = ros.listen(DiagnosticArray, "/diagnostics")
+    _, url = start_web(ros)
+    raw, compressed = (
+        ros.publisher(Image, "image_raw"),
+        ros.publisher(CompressedImage, "image_raw/compressed"),
+    )
+    grey = encode_jpeg(Picture.new("L", (64, 48), 90))
+    flawed = CompressedImage(format="yuv422_yuy2; jpeg compressed mono8", data=grey)
+    timer = ros.node.create_timer(0.1, lambda: compressed.publish(flawed))
+    await until(lambda: "lost the colour" in str(reports[-3:]))
+    async with connect(url) as client:
+        for encoding, rows, colour in [
+            ("yuv422_yuy2", [81, 90, 81, 240] * 32 * 2, (254, 0, 0)),
+            ("bayer_rggb8", [0, 200] * 32 + [200, 0] * 32, (0, 200, 0)),
+            ("8UC3", [200, 0, 0] * 64 * 2, (0, 0, 200)),
+            ("mono16", [0, 200] * 64 * 2, (200, 200, 200)),
+        ]:
+            layout = {"width": 64, "height": 48, "step": len(rows) // 2, "encoding": encoding}
+            await show(client, raw, Image(**layout, data=bytes(rows) * 24), colour)
+    (listener,) = ros.node.get_subscriptions_info_by_topic(f"{ros.namespace}/image_raw")
+    assert listener.qos_profile.reliability == ReliabilityPolicy.RELIABLE
+    timer.cancel()
 
 
 @in_event_loop
@@ -108,21 +152,19 @@ async def test_video_comes_from_best_effort_raw_and_gives_way_to_compressed(ros)
     red = CompressedImage(format="png", data=png.getvalue())
 
     async with connect(url) as client:
-
-        async def show(publisher, message, colour, raw_subscribers):
-            for _ in range(600):
-                publisher.publish(message)
-                await client.send("video")
-                await asyncio.sleep(0.1)
-                if client.pictures and raw.get_subscription_count() == raw_subscribers:
-                    picture = Picture.open(io.BytesIO(client.pictures[-1]), formats=["JPEG"])
-                    if np.abs(np.asarray(picture, int) - colour).max() < 6:
-                        return
-            pytest.fail(f"no picture of the colour {colour}")
-
-        await show(raw, blue, (0, 0, 250), raw_subscribers=1)
-        await show(compressed, red, (250, 0, 0), raw_subscribers=0)
-        await show(raw, blue, (0, 0, 250), raw_subscribers=1)
+        for publisher, message, colour in [
+            (raw, blue, BLUE),
+            (compressed, red, RED),
+            (raw, blue, BLUE),
+        ]:
+            listeners = int(publisher is raw)
+            await show(
+                client,
+                publisher,
+                message,
+                colour,
+                lambda n=listeners: raw.get_subscription_count() == n,
+            )
 
 
 def test_the_client_in_the_docs_steers_the_camera(ros):

@@ -18,9 +18,10 @@ _QUIET = [
     "--no-first-run",
 ]
 DESKTOP = {"viewport": {"width": 1280, "height": 720}}
-PHONE = {"viewport": {"width": 375, "height": 667}, "is_mobile": True, "has_touch": True}
+PHONE = {"viewport": {"width": 390, "height": 664}, "is_mobile": True, "has_touch": True}
+PHONE_SIDEWAYS = {**PHONE, "viewport": {"width": 844, "height": 340}}
 # The default camera's reach, and half of its widest frame all round, up to the zenith.
-PAN, TILT = (-123.75, 123.75), (-47.8125, 90)
+_REACH = (-123.75, 123.75), (-47.8125, 90)
 
 
 @contextlib.contextmanager
@@ -43,10 +44,18 @@ def chromium():
         yield playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
+def _expect(read, wanted):
+    with contextlib.suppress(pytest.fail.Exception):
+        wait_until(lambda: read() == wanted)
+    assert read() == wanted, f"{read()} is not {wanted}"
+
+
 class Tab:
-    def __init__(self, browser, url, device=DESKTOP):
+    def __init__(self, browser, url, device=DESKTOP, script=""):
         self.problems = []
-        self.page = browser.new_page(**device)
+        self.reach = _REACH
+        self.page = browser.new_context(**device).new_page()
+        self.page.add_init_script(script)
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("console", self._on_console)
@@ -54,7 +63,9 @@ class Tab:
         self._devtools = self.page.context.new_cdp_session(self.page)
 
     def _on_console(self, message):
-        if message.type in ("error", "warning"):
+        # Chromium itself logs each refused token, and each attempt to reach a server that is down.
+        expected = re.search("status of 401|net::ERR_CONNECTION", message.text)
+        if message.type in ("error", "warning") and not expected:
             self.problems.append(message.text)
 
     def expect(self, element_id, pattern):
@@ -62,15 +73,19 @@ class Tab:
         text = re.compile(f"^(?:{pattern})$")
         self.page.locator(f"#{element_id}", has_text=text).wait_for()
 
-    def expect_request(self, pan, tilt, width, within=0.5):
-        def request():
-            text = self.page.text_content("#request").replace("−", "-")
-            return [float(number) for number in re.findall(r"-?[\d.]+", text)]
+    def request(self):
+        text = self.page.text_content("#request").replace("−", "-")
+        return [float(number) for number in re.findall(r"-?[\d.]+", text)]
 
-        wanted = pytest.approx([pan, tilt, width], abs=within)
-        with contextlib.suppress(pytest.fail.Exception):
-            wait_until(lambda: request() == wanted, 10)
-        assert request() == wanted
+    def expect_request(self, pan, tilt, width, within=0.5):
+        _expect(self.request, pytest.approx([pan, tilt, width], abs=within))
+
+    def expect_colour(self, window, spot, colour, within=30):
+        _expect(lambda: self.colour(window, spot), pytest.approx(colour, abs=within))
+
+    def settle(self):
+        """Wait until what has been done is drawn."""
+        self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
 
     def spot(self, window, across, down):
         """The place on the screen that is these fractions across and down a window."""
@@ -78,8 +93,11 @@ class Tab:
         return box["x"] + across * box["width"], box["y"] + down * box["height"]
 
     def at(self, pan, tilt):
-        across, down = (pan - PAN[0]) / (PAN[1] - PAN[0]), (TILT[1] - tilt) / (TILT[1] - TILT[0])
-        return self.spot("panorama", across, down)
+        """The place of a direction on the screen, while the panorama shows all of `reach`."""
+        (left, right), (bottom, top) = self.reach
+        box, (x, y) = self.page.locator("#panorama").bounding_box(), self.spot("panorama", 0.5, 0.5)
+        scale = min(box["width"] / (right - left), box["height"] / (top - bottom))
+        return x + (pan - (left + right) / 2) * scale, y - (tilt - (bottom + top) / 2) * scale
 
     def drag(self, start, end):
         self.page.mouse.move(*start)
@@ -97,7 +115,7 @@ class Tab:
 
     def touch(self, *strokes):
         """Move one finger for each (start, end), all at once."""
-        for kind, share in (("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)):
+        for kind, share in [("touchStart", 0), *(("touchMove", n / 4) for n in (1, 2, 3, 4))]:
             points = [
                 {"id": finger, "x": x0 + share * (x1 - x0), "y": y0 + share * (y1 - y0)}
                 for finger, ((x0, y0), (x1, y1)) in enumerate(strokes)
@@ -111,6 +129,7 @@ class Tab:
             const {left, top, width} = canvas.getBoundingClientRect();
             const scale = canvas.width / width;
             const context = new OffscreenCanvas(8, 8).getContext("2d");
+            context.fillRect(0, 0, 8, 8);
             context.drawImage(canvas, 4 - (x - left) * scale, 4 - (y - top) * scale);
             return [...context.getImageData(0, 0, 8, 8).data];
         }"""

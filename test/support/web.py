@@ -40,6 +40,7 @@ class Client:
         self.latest = {}
         self.errors = []
         self.pictures = []
+        self.fragments = []
         self.longest_text = 0
         self.reader = asyncio.create_task(self._read())
 
@@ -53,6 +54,17 @@ class Client:
         await until(lambda: kind in self.latest and predicate(self.latest[kind]))
         return self.latest[kind]
 
+    async def login(self, token):
+        await self.send("login", token=token)
+        return await self.expect("panel")
+
+    async def rejection(self, kind, **fields):
+        """Send a message, and return the error that answers it."""
+        before = len(self.errors)
+        await self.send(kind, **fields)
+        await until(lambda: len(self.errors) > before)
+        return self.errors[before]
+
     async def close_code(self):
         await asyncio.wait_for(self.reader, TIMEOUT_SEC)
         return self.websocket.close_code
@@ -60,7 +72,8 @@ class Client:
     async def _read(self):
         async for message in self.websocket:
             if message.type is aiohttp.WSMsgType.BINARY:
-                self.pictures.append(message.data)
+                is_jpeg = message.data[0] == 0xFF
+                (self.pictures if is_jpeg else self.fragments).append(message.data)
             elif message.type is aiohttp.WSMsgType.TEXT:
                 self.longest_text = max(self.longest_text, len(message.data))
                 fields = json.loads(message.data, parse_constant=_not_json)

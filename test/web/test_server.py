@@ -1,79 +1,27 @@
 """The gateway over real sockets, without ROS."""
 
 import asyncio
-import base64
 import contextlib
 import io
+import json
 import logging
 import math
 import re
 import socket
 import time
-from urllib.parse import urljoin, urlsplit
 
 import aiohttp
 import numpy as np
 import pytest
 from PIL import Image
+from prometheus_client.parser import text_string_to_metric_families
 
-from sharecam_ros.control.rectangle_array import RectangleArray, records
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.geometry import Limits, Pose, Rectangle
 from sharecam_ros.imaging.panorama import Panorama, save_panorama
-from sharecam_ros.solver import Camera, Frame
-from sharecam_ros.web.crowd import Sample
-from sharecam_ros.web.gateway import Outlet
-from sharecam_ros.web.server import Server
+from sharecam_ros.web.page_state import Choice, HeadReport
 from sharecam_ros.web.settings import WebSettings
-from sharecam_ros.web.state import Choice, Head
 from support.web import TIMEOUT_SEC, connect, in_event_loop, until
-
-
-class Site:
-    """A server, with lists in place of ROS and a clock that the test sets."""
-
-    def __init__(self, **settings):
-        self.arrays, self.warnings, self.now_ns = [], [], 10**9
-        outlet = Outlet(self.arrays.append, self.warnings.append, lambda: self.now_ns)
-        self.server = Server(WebSettings(**{"port": 0, **settings}), outlet)
-        self.url, self.gateway = self.server.url, self.server.gateway
-        self.address = ("127.0.0.1", urlsplit(self.url).port)
-
-    def tell(self, what, value):
-        self.server.call(getattr(self.gateway, f"set_{what}"), value)
-
-    def hear(self, source, rows_deg, lifetime_ns=0):
-        rectangles = records(np.radians(rows_deg))
-        self.tell("sample", Sample.of(RectangleArray(source, lifetime_ns, rectangles)))
-
-    async def votes(self, *pans_deg):
-        def agree():
-            return self.arrays and sorted(
-                np.degrees(self.arrays[-1].rectangles["pan"])
-            ) == pytest.approx(sorted(pans_deg))
-
-        await until(agree)
-        return self.arrays[-1].rectangles
-
-    async def get(self, path="", **headers):
-        async with (
-            aiohttp.ClientSession() as session,
-            session.get(urljoin(self.url, path), headers=headers) as response,
-        ):
-            return response, await response.read()
-
-
-@pytest.fixture
-def serve(caplog):
-    sites = []
-
-    def start(**settings):
-        sites.append(Site(**settings))
-        return sites[-1]
-
-    yield start
-    for site in sites:
-        site.server.close()
-    assert [r.getMessage() for r in caplog.get_records("call") if r.levelno >= logging.ERROR] == []
 
 
 async def handshake_status(url, **options):
@@ -107,7 +55,7 @@ async def test_requests_are_clamped_to_the_camera_and_follow_its_limits(serve):
         await client.request(1e308, -500, 1e-9)
         (vote,) = await site.votes(100)
         assert np.degrees([vote["tilt"], vote["width"]]) == pytest.approx([-30, 3])
-        site.tell("camera", Camera(*np.radians([(-40, 40), (0, 10), (8, 16)]), aspect=2))
+        site.tell("limits", Limits(*np.radians([-40, 40, 0, 10, 8, 16]).tolist(), 2))
         (vote,) = await site.votes(40)
         assert np.degrees(vote.tolist()[2:5]) == pytest.approx([0, 8, 4])
         limits = await client.expect("limits", lambda limits: limits["aspect"] == 2)
@@ -145,13 +93,14 @@ async def test_the_state_tells_of_solver_and_head_in_degrees(serve):
     async with connect(site.url) as client:
         state = await client.expect("state")
         assert (state["camera"], state["solver"], state["video"]) == ("absent", False, False)
-        site.tell("choice", Choice(Frame(*np.radians([10, 20, 8, 6])), 2.5, 3))
-        site.tell("head", Head(*np.radians([1, 2, 40]), moving=True, ready=True))
+        site.tell("mute_solver", True)
+        site.tell("choice", Choice(Rectangle(*np.radians([10, 20, 8, 6])), 2.5, 3))
+        site.tell("head", HeadReport(1, Pose(*np.radians([1, 2, 40])), moving=True))
         state = await client.expect("state", lambda state: state["head"])
         assert (state["frame"], state["head"]) == ([10, 20, 8, 6], [1, 2, 40, 30])
         assert (state["camera"], state["users"], state["satisfaction"]) == ("moving", 3, 2.5)
-        site.tell("choice", Choice(Frame(math.nan, 0, 1, 1), math.inf, 4))
-        site.tell("head", Head(0, 0, 1, moving=False, ready=False))
+        site.tell("choice", Choice(Rectangle(math.nan, 0, 1, 1), math.inf, 4))
+        site.tell("head", HeadReport(2, None, moving=False))
         state = await client.expect("state", lambda state: state["camera"] == "not_ready")
         assert (state["frame"], state["head"]) == (None, None)
 
@@ -213,6 +162,10 @@ async def test_connections_are_limited_and_a_place_is_freed_on_leaving(serve):
         (("127.0.0.1",), "2001:db8::1", "2001:db8::2", True),
         (("127.0.0.1",), "2001:db8::1", "2001:db8:1::1", False),
         (("127.0.0.1",), "junk", "other junk", True),
+        (("127.0.0.1",), "192.0.2.7:50123", "192.0.2.8:50123", False),
+        (("127.0.0.1",), "192.0.2.7:50123", "192.0.2.7:50124", True),
+        (("127.0.0.1",), "[2001:db8::1]:443", '"[2001:db8:1::1]"', False),
+        (("127.0.0.1", "10.0.0.1"), "192.0.2.7, 10.0.0.1:80", "192.0.2.8, 10.0.0.1:80", False),
     ],
 )
 @in_event_loop
@@ -259,6 +212,13 @@ async def test_a_dead_connection_loses_its_vote_and_an_idle_one_keeps_it(serve):
         ({"Host": "[::1]:1", "Origin": "http://[::1]:1"}, 101),
         ({"Host": "Cam.example.org", "Origin": "https://cam.example.org"}, 101),
         ({"Origin": "https://cam.example.org"}, 101),
+        ({"Host": "cam.example.org:443", "Origin": "https://cam.example.org"}, 101),
+        ({"Host": "cam.example.org.:8080", "Origin": "http://cam.example.org.:8080"}, 101),
+        ({"Host": "odd.example.org", "Origin": "https://odd.example.org:8443"}, 101),
+        ({"Origin": "https://cam.example.org:81", "X-Forwarded-Host": "cam.example.org:81"}, 101),
+        ({"Host": "cam.example.org", "Origin": "http://cam.example.org:9999"}, 403),
+        ({"Host": "cam.example.org:8080", "Origin": "http://cam.example.org"}, 403),
+        ({"Origin": "http://cam.example.org:9999"}, 403),
         ({"Host": "localhost:1", "Origin": "http://localhost:2"}, 403),
         ({"Host": "other.example", "Origin": "http://other.example"}, 403),
         ({"Host": "cam.example.org.other.example"}, 403),
@@ -270,7 +230,7 @@ async def test_a_dead_connection_loses_its_vote_and_an_idle_one_keeps_it(serve):
 )
 @in_event_loop
 async def test_host_and_origin_are_checked(serve, headers, status):
-    site = serve(allowed_hosts=("cam.example.org",))
+    site = serve(allowed_hosts=("cam.example.org", "odd.example.org:8443"))
     assert await handshake_status(site.url, headers=headers) == status
     response, body = await site.get(**headers)
     assert response.status == (200 if status == 101 else 403)
@@ -281,7 +241,15 @@ async def test_host_and_origin_are_checked(serve, headers, status):
 async def test_the_token_guards_everything_but_the_static_files_and_is_not_logged(serve, caplog):
     caplog.set_level(logging.DEBUG)
     site = serve(token="s3crét")
-    for path in ("", "?token=wrong", "?token=", "?token=%ff", "panorama.jpg"):
+    for path in (
+        "",
+        "?token=wrong",
+        "?token=",
+        "?token=%ff",
+        "panorama.jpg",
+        "snapshot.jpg",
+        "metrics",
+    ):
         response, body = await site.get(path)
         assert (response.status, b"access token" in body) == (401, True)
     assert (await site.get("?token=s3crét"))[0].status == 200
@@ -289,7 +257,10 @@ async def test_the_token_guards_everything_but_the_static_files_and_is_not_logge
     assert (await site.get("static/style.css"))[0].status == 200
     assert await handshake_status(site.url) == 401
     assert await handshake_status(site.url, params={"token": "s3crét"}) == 101
-    assert await handshake_status(site.url, headers={"Authorization": "Bearer s3crét"}) == 101
+    for scheme in ("Bearer", "bearer", "BEARER "):
+        assert (
+            await handshake_status(site.url, headers={"Authorization": f"{scheme} s3crét"}) == 101
+        )
     with socket.create_connection(site.address, TIMEOUT_SEC) as broken:
         broken.sendall(b"GET /?token=s3cr HTTP/9.x\r\n\r\n")
         assert b" 400 " in broken.recv(100)
@@ -339,6 +310,9 @@ def test_a_port_in_use_gets_one_line(serve):
         {"path_prefix": "/a/../b"},
         {"allowed_hosts": ("https://cam.example.org",)},
         {"trusted_proxies": ("nginx",)},
+        {"embed_sites": ("https://a.example; script-src *",)},
+        {"watch_token": "without a token for voters"},
+        {"watch_token": "same", "token": "same"},
     ],
 )
 def test_a_bad_setting_is_named(settings):
@@ -347,106 +321,73 @@ def test_a_bad_setting_is_named(settings):
 
 
 @in_event_loop
-async def test_the_crowd_has_other_sources_until_they_expire_and_our_own_once(serve):
+async def test_an_endless_head_takes_any_pan(serve):
     site = serve()
+    site.tell("limits", Limits(-math.pi, math.pi, -1.5, 0.3, 0.04, 1.1, 16 / 9))
     async with connect(site.url) as client:
-        await client.request(10)
-        await site.votes(10)
-        site.tell("sample", Sample.of(site.arrays[-1]))
-        bad = [[math.nan, 0, 1, 1], [0, 0, -1, 1], [0, 0, 0, 0], [1e308, 0, 1, 1]]
-        site.hear("joystick", [[1, 2, 8, 0], *bad], lifetime_ns=10**9)
-        site.hear("synthetic-crowd", [[3, 4, 5, 6]])
-        crowd = await client.expect("crowd", lambda crowd: crowd["synthetic"])
-        user_id = client.latest["hello"]["id"]
-        assert sorted(crowd["people"]) == [[1, 2, 8, 6, 0], [10, 0, 20, 15, user_id]]
-        assert crowd["synthetic"] == [[3, 4, 5, 6, 0]]
-        assert (crowd["people_total"], crowd["synthetic_total"]) == (2, 1)
-        site.now_ns += 10**9
-        crowd = await client.expect("crowd", lambda crowd: crowd["people_total"] == 1)
-        assert crowd["synthetic_total"] == 1
-        site.now_ns = 0
-        await client.expect("crowd", lambda crowd: not crowd["synthetic"])
+        assert (await client.expect("limits", lambda limits: limits["endless"]))["aspect"] == 16 / 9
+        await client.request(185, 0, 32)
+        (vote,) = await site.votes(-175)
+        assert np.degrees(vote["height"]) == pytest.approx(18)
 
 
 @in_event_loop
-async def test_a_million_users_make_small_messages_and_a_true_heat_map(serve):
-    site = serve()
-    rows = np.tile([[-50.0, 60, 20, 15], [70, -10, 20, 15]], (500_000, 1))
-    rows[::4] = rows[1]  # Three quarters are at the lower right, in a pattern that fools a stride.
-    site.hear("stadium", rows)
-    site.hear("joystick", [[1, 2, 8, 6]])
-    site.tell("choice", Choice(Frame(*np.radians(rows[1])), 750_000, 1_000_001))
+async def test_an_idle_vote_expires_and_the_visitor_is_told(serve):
+    site = serve(idle_timeout=0.5)
     async with connect(site.url) as client:
-        await client.send("heat", on=True)
-        crowd = await client.expect("crowd")
-        assert (crowd["people_total"], len(crowd["people"])) == (1_000_001, 200)
-        assert [1, 2, 8, 6, 0] in crowd["people"]
-        heat = await client.expect("heat")
-        assert client.longest_text < 12_000
-    levels = np.frombuffer(base64.b64decode(heat["values"]), np.uint8).reshape(heat["rows"], -1)
+        assert (await client.rejection("request", pan=1, tilt=0, width=20))["code"] == "idle"
+        await site.votes()
+        assert len(site.arrays[0].rectangles) == 1
 
-    def level(pan, tilt):
-        row = round((90 - tilt) / 120 * (heat["rows"] - 1))
-        return levels[row, round((pan + 100) / 200 * (heat["columns"] - 1))]
 
-    assert (level(70, -10), level(30, 40)) == (255, 0)
-    assert level(-50, 60) == pytest.approx(255 / 3, rel=0.15)
+@pytest.mark.parametrize(
+    ("settings", "query"),
+    [({"watch_token": "look"}, {"token": "look"}), ({"anyone_may_watch": True}, {})],
+)
+@in_event_loop
+async def test_a_watcher_sees_but_cannot_vote(serve, settings, query):
+    site = serve(token="steer", **settings)
+    async with (
+        connect(site.url, params=query) as watcher,
+        connect(site.url, params={"token": "steer"}) as voter,
+    ):
+        assert not (await watcher.expect("hello"))["may_vote"]
+        assert (await watcher.rejection("request", pan=1, tilt=0, width=9))["code"] == "watch_only"
+        await voter.request(2)
+        await site.votes(2)
+        await watcher.expect("crowd", lambda crowd: crowd["people"])
+    assert await handshake_status(site.url, params={"token": "wrong"}) == 401
 
 
 @in_event_loop
-async def test_a_picture_is_encoded_once_and_only_when_asked_for(serve):
-    site = serve()
-    encoded = []
+async def test_guessing_the_token_is_slowed_for_that_address_only(serve):
+    site = serve(token="right", trusted_proxies=("127.0.0.1",))
 
-    def picture(name):
-        return lambda: encoded.append(name) or name
+    async def status(token, address):
+        return (await site.get(f"?token={token}", Forwarded=f'for="{address}:80"'))[0].status
 
-    async with connect(site.url) as one, connect(site.url) as two, connect(site.url) as blind:
-        site.tell("picture", picture(b"unseen"))
-        site.tell("picture", picture(b"first"))
-        await blind.expect("state", lambda state: state["video"])
-        for client in (one, two):
-            await client.send("video")
-            await client.send("video")
-        await until(lambda: one.pictures and two.pictures)
-        site.tell("picture", picture(b"second"))
-        await until(lambda: one.pictures == two.pictures == [b"first", b"second"])
-        assert (encoded, blind.pictures) == ([b"first", b"second"], [])
+    assert [await status("old", "192.0.2.1") for _ in range(15)] == [401] * 15
+    guesses = [await status(number, "192.0.2.2") for number in range(15)]
+    assert (guesses[:10], guesses[-1]) == ([401] * 10, 429)
+    assert (await status("right", "192.0.2.2"), await status("right", "192.0.2.1")) == (429, 200)
 
 
 @in_event_loop
-async def test_a_picture_that_cannot_be_encoded_is_reported_and_the_video_recovers(serve):
-    def broken():
-        raise InputError("unknown encoding")
-
-    site = serve()
-    async with connect(site.url) as client:
+async def test_health_needs_no_token_and_the_metrics_count(serve):
+    site = serve(token="t")
+    response, body = await site.get("healthz")
+    assert (response.status, json.loads(body)["solver"]) == (200, False)
+    assert (await site.get("healthz?ready"))[0].status == 503
+    site.start_solver()
+    site.start_camera()
+    async with connect(site.url, params={"token": "t"}) as client:
+        await client.request(1)
         await client.send("video")
-        site.tell("picture", broken)
-        await until(lambda: site.warnings == ["Cannot show the video: unknown encoding"])
-        site.tell("picture", lambda: b"good")
-        await until(lambda: client.pictures == [b"good"])
-
-
-@in_event_loop
-async def test_a_client_that_does_not_read_skips_pictures_and_delays_nobody(serve):
-    site = serve()
-    ask = b'\x81\x90\0\0\0\0{"type":"video"}'
-    with socket.create_connection(site.address, TIMEOUT_SEC) as stuck:
-        stuck.sendall(
-            b"GET /ws HTTP/1.1\r\nHost: localhost\r\nConnection: upgrade\r\nUpgrade: websocket\r\n"
-            b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
-        )
-        await until(lambda: site.gateway.visitors)
-        async with connect(site.url) as quick:
-            for number in range(20):
-                stuck.sendall(ask)
-                await quick.send("video")
-                site.tell("picture", lambda n=number: b"<%d>" % n + bytes(1_000_000))
-                await until(lambda n=number: len(quick.pictures) > n)
-        received = bytearray()
-        while b"<19>" not in received:
-            chunk = stuck.recv(1 << 20)
-            assert chunk
-            received += chunk
-    assert len(re.findall(rb"<\d+>", received)) < 10
+        await client.expect("state", lambda state: state["solver"] and state["head"])
+        await until(lambda: client.pictures)
+        assert (await site.get("healthz?ready"))[0].status == 200
+        families = text_string_to_metric_families((await site.get("metrics?token=t"))[1].decode())
+    values = {(s.name, *s.labels.values()): s.value for f in families for s in f.samples}
+    assert values["sharecam_connections",] == values["sharecam_voters",] == 1
+    assert values["sharecam_video_bytes_total", "jpeg"] == len(client.pictures[0])
+    assert values["process_cpu_seconds_total",] > 0

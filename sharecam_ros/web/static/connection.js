@@ -1,15 +1,9 @@
 // The WebSocket to the gateway. It comes back by itself.
 
+import { address, checkToken } from "./token.js";
+
 const SILENCE_MS = 6000; // The gateway speaks at least once a second.
 const RETRY_MS = { first: 250, most: 3000 };
-
-/** An address beside the page, wherever a proxy has put it, with the page's token. */
-export function address(name) {
-  const url = new URL(name, location.href);
-  const token = new URLSearchParams(location.search).get("token");
-  if (token) url.searchParams.set("token", token);
-  return url;
-}
 
 export class Connection {
   #socket = null;
@@ -17,7 +11,7 @@ export class Connection {
   #retryMs = RETRY_MS.first;
   #handlers;
 
-  /** `handlers` has a function for each type of message, and `picture` and `lost`. */
+  /** `handlers` has a function for each type of message, and `binary` and `lost`. */
   constructor(handlers) {
     this.#handlers = handlers;
     // A page kept for the back button would otherwise go on voting.
@@ -31,24 +25,25 @@ export class Connection {
     }
   }
 
-  #open() {
+  async #open() {
+    await checkToken(); // A WebSocket would not say why it failed.
     const socket = new WebSocket(address("ws").href.replace(/^http/, "ws"));
+    socket.binaryType = "arraybuffer";
     this.#socket = socket;
     this.#after(SILENCE_MS, () => this.#drop());
     socket.onmessage = ({ data }) => {
       this.#after(SILENCE_MS, () => this.#drop());
-      if (data instanceof Blob) return this.#handlers.picture(data);
+      if (typeof data !== "string") return this.#handlers.binary(data);
       const message = JSON.parse(data);
       if (message.type === "hello") this.#retryMs = RETRY_MS.first;
       this.#handlers[message.type]?.(message);
     };
     socket.onclose = () => this.#drop();
-    socket.onerror = reloadIfLockedOut;
   }
 
   #drop() {
     if (!this.#socket) return;
-    this.#socket.onmessage = this.#socket.onclose = this.#socket.onerror = null;
+    this.#socket.onmessage = this.#socket.onclose = null;
     this.#socket.close();
     this.#socket = null;
     this.#handlers.lost();
@@ -61,10 +56,4 @@ export class Connection {
     clearTimeout(this.#timer);
     this.#timer = setTimeout(action, delayMs);
   }
-}
-
-/** A WebSocket does not say why it failed. If the token has changed, the page must ask for it. */
-async function reloadIfLockedOut() {
-  const response = await fetch(address("."), { method: "HEAD" }).catch(() => null);
-  if (response?.status === 401) location.reload();
 }

@@ -4,11 +4,9 @@ import { throughLens } from "./geometry.js";
 import { COLOURS, outline, prepare } from "./paint.js";
 
 export class LiveWindow {
-  pinchPower = 1; // Spreading two fingers magnifies the picture.
   #canvas;
   #model;
-  #picture = null;
-  #decoding = Promise.resolve();
+  #picture = null; // {source, aspect, view}
   #selection = null;
 
   constructor(canvas, model) {
@@ -16,44 +14,39 @@ export class LiveWindow {
     this.#model = model;
   }
 
-  /** Show a JPEG, after those given before it. One that is damaged is skipped. */
-  show(jpeg) {
-    this.#decoding = this.#decoding.then(async () => {
-      const picture = await createImageBitmap(jpeg).catch(() => null);
-      if (!picture) return;
-      this.#picture?.close();
-      this.#picture = picture;
-      this.draw();
-    });
-    return this.#decoding;
+  show(source, width, height) {
+    if (this.#model.paused) return;
+    this.#picture?.source.close?.();
+    this.#picture = { source, aspect: width / height, view: this.#model.state?.head };
+    this.draw();
   }
 
   click(point) {
-    const { view, mine } = this.#model;
-    if (view) this.#model.request({ ...this.#toBox(view, point, 0), width: (mine ?? view).width });
+    const view = this.#view;
+    if (view) this.#model.request({ ...this.#toBox(view, point, 0), width: (this.#model.mine ?? view).width });
+  }
+
+  pinch(_from, _to, factor) {
+    this.#model.zoom(factor);
   }
 
   /** The request goes out at the end, or the picture would move away under the pointer. */
   drag(press) {
-    const select = (rect) => {
-      this.#selection = rect;
+    const select = (selection) => {
+      this.#selection = selection;
       this.draw();
     };
     return {
       move: ({ x, y }) => {
-        const { view, limits } = this.#model;
-        if (!view) return;
-        const least = (this.#pictureWidth() * limits.width[0]) / view.width;
+        const { limits, mayVote } = this.#model;
+        if (!this.#view || !mayVote) return;
+        const least = (this.#size.width * limits.width[0]) / this.#view.width;
         const width = Math.max(Math.abs(x - press.x), Math.abs(y - press.y) * limits.aspect, least);
-        const height = width / limits.aspect;
-        select([press.x - (x < press.x ? width : 0), press.y - (y < press.y ? height : 0), width, height]);
+        select({ x: (x + press.x) / 2, y: (y + press.y) / 2, width, height: width / limits.aspect });
       },
       finish: () => {
-        if (this.#selection && this.#model.view) {
-          const [left, top, width, height] = this.#selection;
-          const centre = { x: left + width / 2, y: top + height / 2 };
-          this.#model.request(this.#toBox(this.#model.view, centre, width));
-        }
+        const [view, selection] = [this.#view, this.#selection];
+        if (view && selection) this.#model.request(this.#toBox(view, selection, selection.width));
         select(null);
       },
       cancel: () => select(null),
@@ -62,25 +55,34 @@ export class LiveWindow {
 
   draw() {
     const context = prepare(this.#canvas);
+    const { clientWidth, clientHeight } = this.#canvas;
     if (this.#picture) {
-      const width = this.#pictureWidth();
-      const height = (width * this.#picture.height) / this.#picture.width;
-      const { clientWidth, clientHeight } = this.#canvas;
-      context.drawImage(this.#picture, (clientWidth - width) / 2, (clientHeight - height) / 2, width, height);
+      const { width, height } = this.#size;
+      context.drawImage(this.#picture.source, (clientWidth - width) / 2, (clientHeight - height) / 2, width, height);
     }
-    if (this.#selection) outline(context, [this.#selection], COLOURS.mine, { width: 3, fill: 0.14 });
+    if (this.#selection) {
+      const { x, y, width, height } = this.#selection;
+      const path = new Path2D();
+      path.rect(x - width / 2, y - height / 2, width, height);
+      outline(context, path, COLOURS.mine, { width: 3, fill: 0.14 });
+    }
+  }
+
+  /** What the picture on the screen shows. A paused one is not where the head is now. */
+  get #view() {
+    return this.#model.paused ? this.#picture?.view : this.#model.state?.head;
   }
 
   /** A picture of another shape than the window is fitted inside it. */
-  #pictureWidth() {
-    const { clientWidth, clientHeight } = this.#canvas;
-    if (!this.#picture) return clientWidth;
-    return Math.min(clientWidth, (clientHeight * this.#picture.width) / this.#picture.height);
+  get #size() {
+    const aspect = this.#picture?.aspect ?? this.#model.limits.aspect;
+    const width = Math.min(this.#canvas.clientWidth, this.#canvas.clientHeight * aspect);
+    return { width, height: width / aspect };
   }
 
-  #toBox(view, { x, y }, width) {
-    const unit = this.#pictureWidth();
-    const right = (x - this.#canvas.clientWidth / 2) / unit;
-    return throughLens(view, right, (this.#canvas.clientHeight / 2 - y) / unit, width / unit);
+  #toBox(view, { x, y }, pixels) {
+    const { width, height } = this.#size;
+    const [right, up] = [(2 * x - this.#canvas.clientWidth) / width, (this.#canvas.clientHeight - 2 * y) / height];
+    return throughLens(view, right, up, pixels / width);
   }
 }

@@ -1,8 +1,8 @@
-// Drawing on a canvas, in CSS pixels. A rect is [left, top, width, height].
+// Drawing on a canvas, in CSS pixels.
 
 const style = getComputedStyle(document.documentElement);
 export const COLOURS = Object.fromEntries(
-  ["mine", "people", "synthetic", "frame", "head"].map((name) => [
+  ["mine", "people", "synthetic", "frame", "head", "zone"].map((name) => [
     name,
     style.getPropertyValue(`--${name}`).trim(),
   ]),
@@ -24,44 +24,26 @@ export function prepare(canvas) {
   return context;
 }
 
-/** Outline rects over a dark edge, so that they show on any picture. */
-export function outline(context, rects, colour, { width = 2, dash = [], fill = 0, alpha = 1 } = {}) {
+/** Outline a path over a dark edge, so that it shows on any picture. */
+export function outline(context, path, colour, { width = 2, dash = [], fill = 0, alpha = 1 } = {}) {
   context.save();
-  context.beginPath();
-  for (const rect of rects) context.rect(...rect);
+  context.lineJoin = "round";
   if (fill) {
-    Object.assign(context, { globalAlpha: fill, fillStyle: colour }).fill();
+    Object.assign(context, { globalAlpha: fill, fillStyle: colour }).fill(path);
   }
-  Object.assign(context, { globalAlpha: alpha, strokeStyle: SHADE, lineWidth: (width + 1.5) * pen(context) }).stroke();
+  Object.assign(context, { globalAlpha: alpha, strokeStyle: SHADE, lineWidth: (width + 1.5) * pen(context) }).stroke(path);
   context.setLineDash(dash);
-  Object.assign(context, { strokeStyle: colour, lineWidth: width * pen(context) }).stroke();
+  Object.assign(context, { strokeStyle: colour, lineWidth: width * pen(context) }).stroke(path);
   context.restore();
 }
 
-/** Darken everything but a rect, if one is given. */
+/** Darken everything but the inside of a path, if one is given. */
 export function dim(context, opacity, spared) {
+  const path = new Path2D(spared);
+  path.rect(0, 0, context.canvas.clientWidth, context.canvas.clientHeight);
   context.save();
-  context.beginPath();
-  context.rect(0, 0, context.canvas.clientWidth, context.canvas.clientHeight);
-  if (spared) context.rect(...spared);
-  Object.assign(context, { globalAlpha: opacity, fillStyle: "#0a0e15" }).fill("evenodd");
+  Object.assign(context, { globalAlpha: opacity, fillStyle: "#0a0e15" }).fill(path, "evenodd");
   context.restore();
-}
-
-/** A viewfinder's corners, just outside the rect. */
-export function brackets(context, [left, top, width, height], colour) {
-  const gap = 3 * pen(context);
-  const arm = gap + Math.min(12, height / 4);
-  context.beginPath();
-  for (const [x, inX] of [[left - gap, arm], [left + width + gap, -arm]]) {
-    for (const [y, inY] of [[top - gap, arm], [top + height + gap, -arm]]) {
-      context.moveTo(x + inX, y);
-      context.lineTo(x, y);
-      context.lineTo(x, y + inY);
-    }
-  }
-  Object.assign(context, { strokeStyle: SHADE, lineWidth: 4.5 * pen(context) }).stroke();
-  Object.assign(context, { strokeStyle: colour, lineWidth: 3 * pen(context) }).stroke();
 }
 
 export function label(context, text, x, y, { align = "left", colour = "#e9eef7", size = 11 } = {}) {

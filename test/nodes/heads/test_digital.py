@@ -60,7 +60,7 @@ def test_contract(ros):
 class Viewer:
     def __init__(self, ros, **parameters):
         size = {"image_width": 160, "image_height": 90}
-        self.node = ros.start("camera_node", url="digital:", **size, **parameters)
+        self.node = ros.start("camera_node", url="digital://", **size, **parameters)
         self.states, self.pictures = (
             ros.listen(PtzState, "ptz_state"),
             ros.listen(Image, "image_raw"),

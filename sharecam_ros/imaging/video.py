@@ -25,6 +25,8 @@ __all__ = [
 
 _MAX_JPEG_SIDE = 65_500
 _JPEG_QUALITY = 85
+# OpenCV decodes a large JPEG twice as fast, but prints a line for each flaw, and webcams make many.
+_LARGE_PIXELS = 1920 * 1080
 # image_transport compresses these as if they were grey: "yuv422_yuy2; jpeg compressed mono8".
 _COLOUR_LOST = re.compile(r"(yuv|yuyv|uyvy|nv\d|bayer)\w*;(?!.*(bgr|rgb))")
 
@@ -58,7 +60,8 @@ class TopicPicture:
         """RGB, as (height, width, 3). Copy them before you change them."""
         if callable(self._source):
             return self._source()
-        if self._header[0] == "JPEG":  # OpenCV saves two copies of the pixels.
+        kind, (width, height) = self._header
+        if kind == "JPEG" and width * height > _LARGE_PIXELS:
             flags = cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION
             if (bgr := cv2.imdecode(np.frombuffer(self._source, np.uint8), flags)) is not None:
                 return np.asarray(cv2.cvtColor(bgr, cv2.COLOR_BGR2RGB, bgr), np.uint8)

@@ -11,7 +11,7 @@ import av
 
 from sharecam_ros.cameras.address import Login
 from sharecam_ros.cameras.video.reader import VideoReader
-from sharecam_ros.cameras.video.sources import VideoSource
+from sharecam_ros.cameras.video.video_source import VideoSource
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "test"))
 from support.video import RtspServer, age_sec

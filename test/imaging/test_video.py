@@ -40,3 +40,10 @@ def test_a_compressed_picture_that_is_worse_than_the_raw_one_is_known(image_form
     found = compression_flaw(image_format, data)
     assert flaw in found
     assert bool(found) == bool(flaw)
+
+
+@pytest.mark.parametrize("size", [(64, 48), (2000, 1100)])
+def test_jpegs_of_any_size_give_rgb_pixels(size):
+    picture = TopicPicture(encode_jpeg(Image.new("RGB", size, (200, 100, 0))))
+    assert picture.size == picture.pixels.shape[1::-1] == size
+    assert difference(picture.pixels[::16, ::16], (200, 100, 0)).max() <= 2

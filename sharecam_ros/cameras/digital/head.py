@@ -4,10 +4,14 @@ import math
 import time
 
 from sharecam_ros.cameras.contract import Axis, Backend, Capabilities, Position
+from sharecam_ros.cameras.digital.assumptions import (
+    GUESSED_HFOV_RAD,
+    ideal_lens,
+    looks_like_a_sphere,
+)
 from sharecam_ros.cameras.digital.glide import Glide
 from sharecam_ros.cameras.digital.reach import Reach
 from sharecam_ros.cameras.digital.settings import DigitalSettings, DigitalZoomSettings
-from sharecam_ros.cameras.digital.source import GUESSED_HFOV_RAD, ideal_lens, looks_like_a_sphere
 from sharecam_ros.cameras.errors import CameraError, Silence, Starting
 from sharecam_ros.cameras.optics import ZoomTable
 from sharecam_ros.geometry import Pose, nearest_turn, wrap

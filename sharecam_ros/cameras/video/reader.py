@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 
 from sharecam_ros.cameras.address import Login
 from sharecam_ros.cameras.errors import CameraError, LoginRefused, Silence
-from sharecam_ros.cameras.video.sources import VideoSource
+from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.video import TopicPicture
 from sharecam_ros.redaction import redact

@@ -16,7 +16,7 @@ from sharecam_ros.cameras.measuring.features import Shot
 from sharecam_ros.cameras.schemes import backend_type
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.video import TopicPicture
-from sharecam_ros.nodes.camera.source import PictureSource
+from sharecam_ros.nodes.camera.picture_source import PictureSource
 from sharecam_ros.nodes.camera_node import CameraChoice
 from sharecam_ros.nodes.common.parameters import Parameters, report_unknown_parameters
 from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber

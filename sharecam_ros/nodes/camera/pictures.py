@@ -18,7 +18,7 @@ from sharecam_ros.cameras import Backend, State
 from sharecam_ros.cameras.optics import focal_lengths_px
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.video import TopicPicture
-from sharecam_ros.nodes.camera.source import PictureSource
+from sharecam_ros.nodes.camera.picture_source import PictureSource
 from sharecam_ros.nodes.common.picture_publisher import PicturePublisher
 from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber
 from sharecam_ros.nodes.common.topics import publisher

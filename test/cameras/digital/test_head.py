@@ -10,11 +10,11 @@ from PIL import Image
 
 from sharecam_ros.cameras import CameraError, Position, Starting
 from sharecam_ros.cameras.digital import backdrop
+from sharecam_ros.cameras.digital.assumptions import GUESSED_HFOV_RAD, ideal_lens
 from sharecam_ros.cameras.digital.glide import Glide
 from sharecam_ros.cameras.digital.head import DigitalHead
 from sharecam_ros.cameras.digital.reach import Reach
 from sharecam_ros.cameras.digital.settings import DigitalSettings
-from sharecam_ros.cameras.digital.source import GUESSED_HFOV_RAD, ideal_lens
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.projections import LensModel

@@ -14,7 +14,7 @@ from PIL import Image
 from sharecam_ros.cameras.address import Login
 from sharecam_ros.cameras.vapix.simulator import VapixSimulator
 from sharecam_ros.cameras.video.reader import VideoReader
-from sharecam_ros.cameras.video.sources import VideoSource
+from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.video import encode_jpeg
 from support import wait_until
@@ -126,7 +126,7 @@ def test_a_redirect_does_not_take_the_password_along(scheme, old_ffmpeg, monkeyp
     if scheme == "rtsp":
         pytest.importorskip("av")
     if old_ffmpeg:
-        monkeypatch.setattr("sharecam_ros.cameras.video.sources._CAREFUL_LIBAVFORMAT", (999,))
+        monkeypatch.setattr("sharecam_ros.cameras.video.video_source._CAREFUL_LIBAVFORMAT", (999,))
     version = f"{scheme.upper()}/1.0"
     refusal = f'{version} 401 No\r\nWWW-Authenticate: Basic realm="x"'
     with (

@@ -6,7 +6,7 @@ from contextlib import closing
 from sharecam_ros.cameras.address import find_login
 from sharecam_ros.cameras.errors import CameraError
 from sharecam_ros.cameras.settings import CameraSettings
-from sharecam_ros.cameras.video.sources import VideoSource
+from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import Panorama

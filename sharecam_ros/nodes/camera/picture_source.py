@@ -8,7 +8,7 @@ from rclpy.node import Node
 from sharecam_ros.cameras import Backend
 from sharecam_ros.cameras.address import Login, find_login
 from sharecam_ros.cameras.video.reader import VideoReader
-from sharecam_ros.cameras.video.sources import VideoSource
+from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.video import TopicPicture
 from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber

@@ -109,6 +109,11 @@ class CameraPictures:
         )
 
     def _on_other_picture(self, picture: TopicPicture) -> None:
+        if self._settings.upside_down:
+            advice = (
+                "upside_down turns another node's pictures only if they are on source/image_raw"
+            )
+            self._node.get_logger().warning(advice, once=True)
         with suppress(InputError):
             self._describe(picture, self._header(picture.stamp_ns), self._hfov_at(picture.stamp_ns))
 

@@ -15,7 +15,7 @@ from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.pinhole import focal_length
 from sharecam_ros.imaging.projections import Equirectangular, LensModel
 from sharecam_ros.imaging.scene import draw_harbour
-from sharecam_ros.imaging.video import TopicPicture, encode_jpeg
+from sharecam_ros.imaging.video import VideoPicture, encode_jpeg
 
 LENS = LensModel((0.5, 0.5 * 16 / 9), distortion=(-0.2, 0.05, 0.001, -0.001, 0.0))
 # Corners and zooms that make the view slide along the source's edge.
@@ -45,7 +45,7 @@ def measure(pixels, projection, count):
         if index % 15 == 0:
             pan, tilt, zoom = STOPS[index // 15 % len(STOPS)]
             head.move(Position(pan * camera.pan.high, tilt * camera.tilt.high, zoom))
-        return head.cut(TopicPicture(lambda: pixels), time.monotonic())[0]
+        return head.cut(VideoPicture(lambda: pixels), time.monotonic())[0]
 
     def baseline(index):
         pose = Pose(0.3 * math.sin(index), 0.1, 0.8)
@@ -72,7 +72,7 @@ def main():
         measure(pixels, projection, count)
     print("a compressed source")
     jpeg = encode_jpeg(Image.fromarray(flat))
-    report("decode JPEG", lambda _: TopicPicture(jpeg).pixels, count // 4)
+    report("decode JPEG", lambda _: VideoPicture(jpeg).pixels, count // 4)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from sharecam_ros.imaging.encodings import MAX_FRAME_PIXELS, Data, decode_raw
 from sharecam_ros.imaging.pictures import open_picture, to_rgb
 
 __all__ = [
-    "TopicPicture",
+    "VideoPicture",
     "compression_flaw",
     "decode_compressed",
     "decode_raw",
@@ -31,7 +31,7 @@ _LARGE_PIXELS = 1920 * 1080
 _COLOUR_LOST = re.compile(r"(yuv|yuyv|uyvy|nv\d|bayer)\w*;(?!.*(bgr|rgb))")
 
 
-class TopicPicture:
+class VideoPicture:
     """One picture of a video. It is decoded when it is first needed, on that thread.
 
     `source` is the data of a CompressedImage, or a function that makes the RGB pixels. `stamp_ns`

@@ -16,7 +16,7 @@ from std_msgs.msg import Bool, Header
 
 from sharecam_ros.control.cdr import encode_rectangles
 from sharecam_ros.geometry import Limits, Pose, Rectangle
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.msg import (
     CameraLimits,
     CrowdSample,
@@ -148,7 +148,7 @@ class WebNode(Node):
         except ValueError as error:
             self._warn(f"Ignored a message on crowd_sample: {error}")
 
-    def _on_picture(self, picture: TopicPicture) -> None:
+    def _on_picture(self, picture: VideoPicture) -> None:
         picture.stamp_ns = picture.stamp_ns or self._now_ns()
         self._server.call(self._gateway.media.set_picture, picture)
 

@@ -17,7 +17,7 @@ from sharecam_ros.imaging.extent import Extent
 from sharecam_ros.imaging.panorama import Panorama, load_panorama, save_panorama
 from sharecam_ros.imaging.pinhole import view_angles
 from sharecam_ros.imaging.stitching import Stitcher
-from sharecam_ros.imaging.video import TopicPicture, encode_jpeg
+from sharecam_ros.imaging.video import VideoPicture, encode_jpeg
 from sharecam_ros.web.masks import masked_panorama
 from sharecam_ros.web.places import Zone
 from sharecam_ros.web.protocol import degrees, encode
@@ -86,7 +86,7 @@ class Backdrop:
             except OSError as error:
                 raise InputError(f"cannot remove {self._path}: {error.strerror}") from None
 
-    async def paint(self, picture: TopicPicture, poses: list[Pose]) -> str | None:
+    async def paint(self, picture: VideoPicture, poses: list[Pose]) -> str | None:
         """Add a picture if the head rested and the view is new. Return the message for pages."""
         pose = poses[-1]
         moved = np.abs(wrap(np.subtract(poses, pose))).max()
@@ -111,7 +111,7 @@ class Backdrop:
         self._jpeg = None
 
     def _painted(
-        self, picture: TopicPicture, pose: Pose
+        self, picture: VideoPicture, pose: Pose
     ) -> tuple[Panorama, tuple[np.ndarray, np.ndarray], dict[str, object]] | None:
         """Return the new panorama, the square degrees that the picture covers, and the patch."""
         image = picture.rgb

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import clamp
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.web.h264 import MAX_RATE, H264Encoder
 from sharecam_ros.web.visitor import Visitor
 
@@ -44,7 +44,7 @@ class H264Video:
     def __init__(
         self,
         encoder: H264Encoder,
-        newest: Callable[[], TopicPicture | None],
+        newest: Callable[[], VideoPicture | None],
         report: Callable[[str], None],
     ) -> None:
         self.skips = self.sent_bytes = 0
@@ -99,7 +99,7 @@ class H264Video:
             due_at = max(due_at + 1 / MAX_RATE, now)
             await asyncio.sleep(due_at - time.monotonic())
 
-    def _encode(self, picture: TopicPicture, duration_sec: float, key: bool) -> tuple[bytes, bool]:
+    def _encode(self, picture: VideoPicture, duration_sec: float, key: bool) -> tuple[bytes, bool]:
         return self._encoder.encode(picture.pixels, duration_sec, key)
 
     def _ready(self) -> list[tuple[Visitor, _Viewer]]:

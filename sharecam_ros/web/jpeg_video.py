@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.web.visitor import Visitor
 
 __all__ = ["JpegVideo"]
@@ -25,7 +25,7 @@ class JpegVideo:
     """Viewers ask for each picture, so every one of them gets the rate that it can take."""
 
     def __init__(
-        self, newest: Callable[[], TopicPicture | None], report: Callable[[str], None]
+        self, newest: Callable[[], VideoPicture | None], report: Callable[[str], None]
     ) -> None:
         self.sent_bytes = 0
         self._newest, self._report = newest, report
@@ -54,7 +54,7 @@ class JpegVideo:
         """End the encoding."""
         self._task.cancel()
 
-    async def encode(self, picture: TopicPicture) -> bytes | None:
+    async def encode(self, picture: VideoPicture) -> bytes | None:
         """Return a picture's JPEG, or None if the picture is damaged."""
         try:
             jpeg = await asyncio.to_thread(lambda: picture.jpeg)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from sharecam_ros.geometry import Pose, wrap
 from sharecam_ros.imaging.panorama import Panorama
 from sharecam_ros.imaging.pinhole import ray_angles
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.web.places import Zone
 from sharecam_ros.web.pose_history import MAX_GAP_SEC, PoseHistory
 
@@ -38,15 +38,15 @@ class VideoMasker:
         blind: Whether the last picture was masked whole, for lack of the pose or the zones.
     """
 
-    def __init__(self, history: PoseHistory, show: Callable[[TopicPicture], None]) -> None:
+    def __init__(self, history: PoseHistory, show: Callable[[VideoPicture], None]) -> None:
         self.zones: Zones | None = None
         self.aspect = 4 / 3
         self.blind = False
         self._history, self._show = history, show
-        self._waiting: deque[tuple[float, TopicPicture]] = deque()
+        self._waiting: deque[tuple[float, VideoPicture]] = deque()
         self._due_at = -math.inf
 
-    def offer(self, picture: TopicPicture) -> None:
+    def offer(self, picture: VideoPicture) -> None:
         """Take the camera's next picture."""
         if self.zones == ():
             self._waiting.clear()
@@ -70,16 +70,16 @@ class VideoMasker:
             poses = self._history.around(picture.stamp_ns)
             loop.call_at(self._due_at, self._pass_on, picture, poses)
 
-    def _pass_on(self, picture: TopicPicture, poses: list[Pose] | None) -> None:
+    def _pass_on(self, picture: VideoPicture, poses: list[Pose] | None) -> None:
         self.blind = self.zones is None or (bool(self.zones) and poses is None)
         if self.zones != ():  # Lazily: the work is done for the first who wants the pixels.
             pixels = partial(masked_picture, picture, poses, self.zones, self.aspect)
-            picture = TopicPicture(pixels, picture.stamp_ns)
+            picture = VideoPicture(pixels, picture.stamp_ns)
         self._show(picture)
 
 
 def masked_picture(
-    picture: TopicPicture, poses: Sequence[Pose] | None, zones: Zones | None, aspect: float
+    picture: VideoPicture, poses: Sequence[Pose] | None, zones: Zones | None, aspect: float
 ) -> NDArray[np.uint8]:
     """Black out each pixel that saw a zone anywhere along `poses`, or all if one is unknown."""
     pixels = picture.pixels

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 
 from sharecam_ros.geometry import Pose
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.web.backdrop import Backdrop
 from sharecam_ros.web.h264 import H264Encoder, missing_encoder
 from sharecam_ros.web.h264_video import H264Video
@@ -44,10 +44,10 @@ class Media:
         self._announce, self._warn = announce, warn
         self._history = PoseHistory(settings.video_delay)
         self.masker = VideoMasker(self._history, self._show)
-        self._picture: TopicPicture | None = None
+        self._picture: VideoPicture | None = None
         self._shown_at = -math.inf
         self._started = asyncio.Event()
-        self._early: TopicPicture | None = None
+        self._early: VideoPicture | None = None
         self.jpeg = JpegVideo(self._newest, self._report)
         self.h264: H264Video | None = None
         if settings.video_kbps and (cause := missing_encoder()):
@@ -81,7 +81,7 @@ class Media:
         self._history.add(stamp_ns, pose)
         self.masker.release()
 
-    def set_picture(self, picture: TopicPicture) -> None:
+    def set_picture(self, picture: VideoPicture) -> None:
         """Take the camera's next picture."""
         if self._started.is_set():
             self.masker.offer(picture)
@@ -117,10 +117,10 @@ class Media:
         with contextlib.suppress(asyncio.CancelledError):
             await self._painter
 
-    def _newest(self) -> TopicPicture | None:
+    def _newest(self) -> VideoPicture | None:
         return self._picture if time.monotonic() - self._shown_at < _STALE_AFTER_SEC else None
 
-    def _show(self, picture: TopicPicture) -> None:
+    def _show(self, picture: VideoPicture) -> None:
         self._picture, self._shown_at = picture, time.monotonic()
         for video in self._videos:
             video.poke()

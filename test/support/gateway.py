@@ -13,7 +13,7 @@ import pytest
 
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import Panorama
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.imaging.views import Photo
 from sharecam_ros.web.outlet import Outlet
 from sharecam_ros.web.page_state import HeadReport
@@ -93,7 +93,7 @@ class Site:
         self.server.call(getattr(self.gateway, f"set_{what}"), value)
 
     def show(self, source):
-        self.server.call(self.gateway.media.set_picture, TopicPicture(source, time.time_ns()))
+        self.server.call(self.gateway.media.set_picture, VideoPicture(source, time.time_ns()))
 
     def voted_pans(self):
         return sorted(np.degrees(self.arrays[-1].rectangles["pan"])) if self.arrays else None

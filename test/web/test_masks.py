@@ -12,7 +12,7 @@ from PIL import Image
 
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import save_panorama
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.imaging.views import Photo
 from sharecam_ros.web.masks import masked_picture
 from sharecam_ros.web.page_state import HeadReport
@@ -48,7 +48,7 @@ def test_a_zone_is_hidden_wherever_each_axis_is_between_two_measurements(zone):
         seen += red_share(picture) > 0
         assert (
             red_share(
-                masked_picture(TopicPicture(partial(np.asarray, picture)), poses, (zone,), 16 / 9)
+                masked_picture(VideoPicture(partial(np.asarray, picture)), poses, (zone,), 16 / 9)
             )
             == 0
         )
@@ -59,7 +59,7 @@ def test_at_rest_little_more_than_the_zone_is_hidden():
     pose = in_radians(35, 5, 47)
     picture = Photo(scene_with(SECRET)).view(pose, (320, 240))
     masked = masked_picture(
-        TopicPicture(partial(np.asarray, picture)), [pose, pose], (SECRET,), 4 / 3
+        VideoPicture(partial(np.asarray, picture)), [pose, pose], (SECRET,), 4 / 3
     )
     assert red_share(picture) < black_share(masked) < 1.7 * red_share(picture)
 

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import TopicPicture, encode_jpeg
+from sharecam_ros.imaging.video import VideoPicture, encode_jpeg
 from sharecam_ros.imaging.views import load_scene
 from sharecam_ros.web.h264 import H264Encoder
 from support.gateway import BLUE, GREEN, in_radians
@@ -68,7 +68,7 @@ async def test_a_jpeg_is_encoded_once_when_asked_for_and_not_sent_again_unchange
         site.show(picture("red"))
         await until(lambda: len(drawn) == 2)
         site.show(picture("blue"))
-        expected = [TopicPicture(lambda c=c: np.asarray(plain(c))).jpeg for c in ("red", "blue")]
+        expected = [VideoPicture(lambda c=c: np.asarray(plain(c))).jpeg for c in ("red", "blue")]
         await until(lambda: one.pictures == two.pictures == expected)
         assert (drawn, blind.pictures) == (["red", "red", "blue"], [])
 

@@ -16,7 +16,7 @@ from sharecam_ros.cameras.errors import CameraError, Silence, Starting
 from sharecam_ros.cameras.optics import ZoomTable
 from sharecam_ros.geometry import Pose, nearest_turn, wrap
 from sharecam_ros.imaging.projections import Equirectangular, LensModel, Projection, WidePicture
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 
 __all__ = ["DigitalHead"]
 
@@ -46,8 +46,8 @@ class DigitalHead(Backend):
         )
         self._glide = Glide((0.0, 0.0, 0.0))
         self._optics: tuple[Reach, ZoomTable] | None = None
-        self._wide: tuple[TopicPicture, Projection, WidePicture] | None = None
-        self._view: tuple[Pose, TopicPicture] | None = None
+        self._wide: tuple[VideoPicture, Projection, WidePicture] | None = None
+        self._view: tuple[Pose, VideoPicture] | None = None
 
     @property
     def source_changed(self) -> bool:
@@ -98,7 +98,7 @@ class DigitalHead(Backend):
         )
         return Pose(sign * pan, sign * tilt, hfov)
 
-    def cut(self, picture: TopicPicture, taken_sec: float) -> tuple[TopicPicture, float] | None:
+    def cut(self, picture: VideoPicture, taken_sec: float) -> tuple[VideoPicture, float] | None:
         """Return the view at the pose of a moment, by `time.monotonic`, and its field of view.
 
         Returns None before the first `connect`. Raises InputError if the picture is damaged.
@@ -113,7 +113,7 @@ class DigitalHead(Backend):
         if not self._view or self._view[0] != pose:
             width = self.settings.image_width if self.is_whole_camera else picture.size[0]
             pixels = self._wide[2].view(pose, (width, round(width / optics[0].limits.aspect_ratio)))
-            self._view = pose, TopicPicture(lambda: pixels)
+            self._view = pose, VideoPicture(lambda: pixels)
         return self._view[1], pose.hfov
 
     def _check_source(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.panorama import BUILTIN
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.imaging.views import load_scene
 
 __all__ = ["SimulatedVideo"]
@@ -25,12 +25,12 @@ class SimulatedVideo:
         scene = load_scene(panorama)
 
         @lru_cache(maxsize=1)  # A head at rest costs nothing.
-        def render(pose: Pose) -> TopicPicture:
-            return TopicPicture(lambda: np.asarray(scene.view(pose, size)), size=size)
+        def render(pose: Pose) -> VideoPicture:
+            return VideoPicture(lambda: np.asarray(scene.view(pose, size)), size=size)
 
         self._view, self._render = view, render
 
-    def picture(self) -> TopicPicture | None:
+    def picture(self) -> VideoPicture | None:
         pose = self._view()
         return self._render(Pose(*pose)) if pose else None
 

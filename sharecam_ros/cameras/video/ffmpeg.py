@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sharecam_ros.cameras.errors import CameraError, LoginRefused, Silence
 from sharecam_ros.cameras.video.timing import Backlog, Playback
 from sharecam_ros.extras import require
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 
 __all__ = ["decode_video"]
 
@@ -25,7 +25,7 @@ logging.getLogger("libav").propagate = False
 
 def decode_video(
     url: str, options: dict[str, str], *, live: bool, device: str | None = None
-) -> Iterator[TopicPicture | None]:
+) -> Iterator[VideoPicture | None]:
     """Yield the pictures when they are due, and None for a packet that gives none.
 
     Every picture is decoded, but its colours are converted only when it is used.
@@ -66,12 +66,12 @@ def decode_video(
 
 def _decode(
     av: Any, packet: Any, packet_sec: float | None
-) -> list[tuple[TopicPicture, float | None]]:
+) -> list[tuple[VideoPicture, float | None]]:
     """Return the pictures that a packet completes, each with its time in the stream."""
     if packet.stream.codec_context.name == "mjpeg":
-        return [(TopicPicture(bytes(packet)), packet_sec)] if packet.size else []
+        return [(VideoPicture(bytes(packet)), packet_sec)] if packet.size else []
     try:
-        return [(TopicPicture(partial(_pixels, frame)), frame.time) for frame in packet.decode()]
+        return [(VideoPicture(partial(_pixels, frame)), frame.time) for frame in packet.decode()]
     except av.error.InvalidDataError:  # The next key frame mends the picture.
         return []
 

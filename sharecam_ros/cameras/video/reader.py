@@ -9,7 +9,7 @@ from sharecam_ros.cameras.address import Login
 from sharecam_ros.cameras.errors import CameraError, LoginRefused, Silence
 from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.redaction import redact
 
 __all__ = ["VideoReader"]
@@ -30,7 +30,7 @@ class VideoReader:
         self,
         source: VideoSource,
         login: Callable[[], Login],
-        deliver: Callable[[TopicPicture], None],
+        deliver: Callable[[VideoPicture], None],
     ) -> None:
         self.source, self._login, self._deliver = source, login, deliver
         self.wanted = False

@@ -19,12 +19,12 @@ from sharecam_ros.extras import require
 from sharecam_ros.imaging.panorama import BUILTIN, MAX_PIXELS
 from sharecam_ros.imaging.pictures import open_picture, to_rgb, upright
 from sharecam_ros.imaging.scene import HARBOUR
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.redaction import redact
 
 __all__ = ["VideoSource"]
 
-_Pictures = Generator[TopicPicture | None, None, None]
+_Pictures = Generator[VideoPicture | None, None, None]
 
 _SCHEMES = ("rtsp", "rtsps", "http", "https", "rtmp", "srt", "tcp", "udp")
 _PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp")
@@ -88,13 +88,13 @@ class VideoSource:
     def _is_webcam(self) -> bool:
         return str(self._path).startswith(("/dev/video", "/dev/v4l/"))
 
-    def _read_file(self, path: Path) -> Iterator[TopicPicture | None]:
+    def _read_file(self, path: Path) -> Iterator[VideoPicture | None]:
         if self._is_webcam:
             yield from decode_video(str(path), {}, live=True, device="v4l2")
         elif path.suffix.lower() in _PHOTO_SUFFIXES:
             with path.open("rb") as file, open_picture(file, MAX_PIXELS) as image:
                 pixels = np.asarray(to_rgb(upright(image)))
-            photo = TopicPicture(lambda: pixels)
+            photo = VideoPicture(lambda: pixels)
             while True:
                 yield photo
                 time.sleep(_PHOTO_PERIOD_SEC)
@@ -108,7 +108,7 @@ class VideoSource:
                     raise CameraError("it holds no picture that can be decoded")
                 time.sleep(_PHOTO_PERIOD_SEC)
 
-    def _read_url(self, login: Login) -> Iterator[TopicPicture | None]:
+    def _read_url(self, login: Login) -> Iterator[VideoPicture | None]:
         url, options = self.url, {"tls_verify": "1"}
         if self._certificate_file:
             options["ca_file"] = str(Path(self._certificate_file).expanduser())
@@ -119,7 +119,7 @@ class VideoSource:
             with closing(client), client.stream(path) as reply:
                 if reply.headers.get_content_maintype() == "multipart":
                     for jpeg in split_jpegs(iter(lambda: reply.read1(1 << 16), b"")):
-                        yield TopicPicture(jpeg) if jpeg else None
+                        yield VideoPicture(jpeg) if jpeg else None
                     return
             # Anything else is read without the login, since FFmpeg would hand that to a proxy.
             if client.challenge:

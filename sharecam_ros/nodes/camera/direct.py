@@ -15,7 +15,7 @@ from sharecam_ros.cameras import Capabilities, Phase, Position, Supervisor
 from sharecam_ros.cameras.measuring.features import Shot
 from sharecam_ros.cameras.schemes import backend_type
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.nodes.camera.picture_source import PictureSource
 from sharecam_ros.nodes.camera_node import CameraChoice
 from sharecam_ros.nodes.common.parameters import Parameters, report_unknown_parameters
@@ -64,7 +64,7 @@ class DirectCamera(Node):
         plain = replace(settings.value, **changes, upside_down=False, min_move_interval=0.0)
         self._backend = backend = kind(url, plain, *([self] if kind.needs_ros else []))
         backend.login()
-        self._picture: TopicPicture | None = None
+        self._picture: VideoPicture | None = None
         self._source = PictureSource(self, backend, self._on_picture)
         PictureSubscriber(self, "image_raw", self._on_other_picture)
         report_unknown_parameters(self)
@@ -143,7 +143,7 @@ class DirectCamera(Node):
         assert self._supervisor.capabilities
         return self._supervisor.capabilities
 
-    def _next_picture(self) -> TopicPicture:
+    def _next_picture(self) -> VideoPicture:
         self._picture = None
         where = self.resolve_topic_name("image_raw")
         self._wait(lambda: bool(self._picture), f"no pictures: set video, or publish {where}")
@@ -176,10 +176,10 @@ class DirectCamera(Node):
         self._source.update(True, self._supervisor.state.video_url)
         self._spinner.spin_once(timeout_sec=0.02)
 
-    def _on_picture(self, picture: TopicPicture) -> None:
+    def _on_picture(self, picture: VideoPicture) -> None:
         self._picture = picture
 
-    def _on_other_picture(self, picture: TopicPicture) -> None:
+    def _on_other_picture(self, picture: VideoPicture) -> None:
         if not self._source.exists:
             self._picture = picture
 

@@ -10,7 +10,7 @@ from sharecam_ros.cameras.address import Login, find_login
 from sharecam_ros.cameras.video.reader import VideoReader
 from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber
 
 __all__ = ["PictureSource"]
@@ -24,7 +24,7 @@ class PictureSource:
     """Calls `deliver` with each picture, from any thread, while pictures are wanted."""
 
     def __init__(
-        self, node: Node, backend: Backend, deliver: Callable[[TopicPicture], None]
+        self, node: Node, backend: Backend, deliver: Callable[[VideoPicture], None]
     ) -> None:
         self._node, self._backend, self._deliver = node, backend, deliver
         self._topic = node.resolve_topic_name(_TOPIC)  # So a remapping covers /compressed too.
@@ -94,6 +94,6 @@ class PictureSource:
             return Login(own.username, find_login(Login(), backend.settings).password)
         return backend.login() if backend.url.hostname in (None, source.url.hostname) else Login()
 
-    def _on_picture(self, picture: TopicPicture) -> None:
+    def _on_picture(self, picture: VideoPicture) -> None:
         self._alive_sec = time.monotonic()
         self._deliver(picture)

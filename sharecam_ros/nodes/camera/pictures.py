@@ -17,7 +17,7 @@ from std_msgs.msg import Header
 from sharecam_ros.cameras import Backend, State
 from sharecam_ros.cameras.optics import focal_lengths_px
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.nodes.camera.picture_source import PictureSource
 from sharecam_ros.nodes.common.picture_publisher import PicturePublisher
 from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber
@@ -50,7 +50,7 @@ class CameraPictures:
         self._aspect_ratio = 0.0
         self._pictured_sec = -math.inf
         self._damage = ""
-        self._newest: deque[tuple[TopicPicture, int]] = deque(maxlen=1)
+        self._newest: deque[tuple[VideoPicture, int]] = deque(maxlen=1)
         self._arrived, self._closing = threading.Event(), False
         self._source = PictureSource(node, backend, self._on_source_picture)
         self._thread = threading.Thread(target=self._run, name="pictures", daemon=True)
@@ -108,7 +108,7 @@ class CameraPictures:
             for info in node.get_subscriptions_info_by_topic(topic)
         )
 
-    def _on_other_picture(self, picture: TopicPicture) -> None:
+    def _on_other_picture(self, picture: VideoPicture) -> None:
         if self._settings.upside_down:
             advice = (
                 "upside_down turns another node's pictures only if they are on source/image_raw"
@@ -117,7 +117,7 @@ class CameraPictures:
         with suppress(InputError):
             self._describe(picture, self._header(picture.stamp_ns), self._hfov_at(picture.stamp_ns))
 
-    def _on_source_picture(self, picture: TopicPicture) -> None:
+    def _on_source_picture(self, picture: VideoPicture) -> None:
         taken_ns = self._node.get_clock().now().nanoseconds - self._settings.video_delay * 1e9
         self._newest.append((picture, picture.stamp_ns or max(round(taken_ns), 0)))
         self._arrived.set()
@@ -132,7 +132,7 @@ class CameraPictures:
             except Exception as error:  # The next picture may be sound.
                 self._damage = f"cannot use the video's pictures: {error}"
 
-    def _publish(self, picture: TopicPicture, stamp_ns: int) -> None:
+    def _publish(self, picture: VideoPicture, stamp_ns: int) -> None:
         if self._digital:
             self._digital.source_size = picture.size
         if not (self._output and self._output.has_listeners):
@@ -147,7 +147,7 @@ class CameraPictures:
                 return
         if self._settings.upside_down:
             pixels = cv2.rotate(picture.pixels, cv2.ROTATE_180)
-            picture = TopicPicture(lambda: np.asarray(pixels, np.uint8))
+            picture = VideoPicture(lambda: np.asarray(pixels, np.uint8))
         header = self._header(stamp_ns)
         self._describe(picture, header, hfov)
         self._output.publish(picture, header)
@@ -165,7 +165,7 @@ class CameraPictures:
         frame_id = TfNames(self._settings.prefix).optical
         return Header(stamp=Time(nanoseconds=stamp_ns).to_msg(), frame_id=frame_id)
 
-    def _describe(self, picture: TopicPicture, header: Header, hfov: float | None) -> None:
+    def _describe(self, picture: VideoPicture, header: Header, hfov: float | None) -> None:
         self._size, self._pictured_sec = picture.size, time.monotonic()
         self._publish_info(header, hfov, self._aspect_ratio or self._size[0] / self._size[1])
 

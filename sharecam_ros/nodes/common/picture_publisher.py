@@ -6,7 +6,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import CompressedImage, Image
 from std_msgs.msg import Header
 
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.nodes.common.qos import declare_qos
 from sharecam_ros.nodes.common.topics import publisher
 
@@ -32,7 +32,7 @@ class PicturePublisher:
     def has_listeners(self) -> bool:
         return bool(self._raw.get_subscription_count() or self._compressed.get_subscription_count())
 
-    def publish(self, picture: TopicPicture, header: Header) -> None:
+    def publish(self, picture: VideoPicture, header: Header) -> None:
         """Raises InputError if the picture is damaged."""
         if self._compressed.get_subscription_count():
             compressed = CompressedImage(header=header, format="rgb8; jpeg compressed bgr8")

@@ -12,7 +12,7 @@ from rclpy.subscription import Subscription
 from rclpy.time import Time
 from sensor_msgs.msg import CompressedImage, Image
 
-from sharecam_ros.imaging.video import TopicPicture, compression_flaw, raw_pixels
+from sharecam_ros.imaging.video import VideoPicture, compression_flaw, raw_pixels
 from sharecam_ros.nodes.common.topics import steady_timer
 
 __all__ = ["PictureSubscriber"]
@@ -28,7 +28,7 @@ class PictureSubscriber:
     """
 
     def __init__(
-        self, node: Node, topic: str, callback: Callable[[TopicPicture], None], depth: int = 1
+        self, node: Node, topic: str, callback: Callable[[VideoPicture], None], depth: int = 1
     ) -> None:
         self.problem, self._depth = "", depth
         self._node, self._topic, self._callback = node, topic, callback
@@ -73,7 +73,7 @@ class PictureSubscriber:
             self._node.get_logger().warning(self.problem, throttle_duration_sec=30.0)
         else:
             self.problem, self._flawed_since, self._good_compressed_at = "", None, now
-        self._callback(TopicPicture(image.data, *_origin(image)))
+        self._callback(VideoPicture(image.data, *_origin(image)))
 
     def _on_raw(self, image: Image) -> None:
         self._raw_at = time.monotonic()
@@ -81,7 +81,7 @@ class PictureSubscriber:
             self.problem = ""
             layout = image.width, image.height, image.step, image.encoding, bool(image.is_bigendian)
             pixels = partial(raw_pixels, image.data, *layout)
-            self._callback(TopicPicture(pixels, *_origin(image), layout[:2]))
+            self._callback(VideoPicture(pixels, *_origin(image), layout[:2]))
 
 
 def _origin(image: Image | CompressedImage) -> tuple[int, str]:

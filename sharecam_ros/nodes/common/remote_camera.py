@@ -15,7 +15,7 @@ from sensor_msgs.msg import CameraInfo
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Limits, Pose, wrap
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.msg import CameraLimits, PtzCommand, PtzState
 from sharecam_ros.nodes.common.picture_subscriber import PictureSubscriber
 from sharecam_ros.nodes.common.runner import stop_requested
@@ -44,7 +44,7 @@ class RemoteCamera(Node):
         self._timeout_sec, self._settle_sec = timeout_sec, settle_sec
         self._limits: CameraLimits | None = None
         self._state: PtzState | None = None
-        self._image: TopicPicture | None = None
+        self._image: VideoPicture | None = None
         self._aspect: float | None = None
         self._target: Pose | None = None
         self._override = publisher(self, PtzCommand, "ptz_override")
@@ -126,8 +126,8 @@ class RemoteCamera(Node):
             f"{self.resolve_topic_name('ptz_state')} has stopped: is the driver running?"
         )
 
-    def _next_image(self, rest: PtzState) -> TopicPicture:
-        def taken_at_rest() -> TopicPicture | None:
+    def _next_image(self, rest: PtzState) -> VideoPicture:
+        def taken_at_rest() -> VideoPicture | None:
             rest_ns = Time.from_msg(rest.header.stamp).nanoseconds
             early_sec = (rest_ns - self._image.stamp_ns) / 1e9 if self._image else 0.0
             # A stamp of another clock tells nothing.
@@ -166,7 +166,7 @@ class RemoteCamera(Node):
         if 0 < down / _WIDEST_ASPECT < across < down * _WIDEST_ASPECT:
             self._aspect = across / down
 
-    def _on_image(self, image: TopicPicture) -> None:
+    def _on_image(self, image: VideoPicture) -> None:
         self._image = image
 
 
@@ -185,7 +185,7 @@ def _rests_near(state: PtzState, target: Pose, share: float) -> bool:
     )
 
 
-def _square_pixels(picture: TopicPicture, aspect: float | None) -> NDArray[np.uint8]:
+def _square_pixels(picture: VideoPicture, aspect: float | None) -> NDArray[np.uint8]:
     """`aspect` is the shape of the view, which a card may give as 720 × 480 although it is 4:3."""
     width, height = picture.size
     return np.asarray(

@@ -18,7 +18,7 @@ from sharecam_ros.cameras.digital.settings import DigitalSettings
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.projections import LensModel
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from support.pictures import (
     LENSES,
     SOURCE_SIZE,
@@ -79,7 +79,7 @@ def test_every_view_of_a_glide_is_a_true_perspective(name, monkeypatch):
     pixels = painted().pixels if name == "sphere" else through_lens(name)
     head.source_size = pixels.shape[1::-1]
     head.source_lens = None if name == "sphere" else lens_model(name)
-    camera, picture = head.connect(), TopicPicture(lambda: pixels)
+    camera, picture = head.connect(), VideoPicture(lambda: pixels)
     for pan, tilt, zoom in (0.4, 0.9, 0.5), (-1, -1, 1), (1, 0.2, 0):
         head.move(Position(pan * camera.pan.high, tilt * camera.tilt.high, zoom))
         way = []

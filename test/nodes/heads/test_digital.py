@@ -9,7 +9,7 @@ from sensor_msgs.msg import CameraInfo, Image
 
 from sharecam_ros.cameras.digital.settings import DigitalSettings
 from sharecam_ros.geometry import Pose, wrap
-from sharecam_ros.imaging.video import TopicPicture
+from sharecam_ros.imaging.video import VideoPicture
 from sharecam_ros.msg import CameraLimits, PtzCommand, PtzState
 from sharecam_ros.nodes.heads.digital import DigitalBackend
 from support import wait_until
@@ -26,7 +26,7 @@ class Sphere:
         math.pi / 360
     )
     _RAYS = np.dstack([np.sin(_PAN) * np.cos(_TILT), np.sin(_TILT), np.cos(_PAN) * np.cos(_TILT)])
-    _PICTURE = TopicPicture(lambda rays=_RAYS: rays.astype("f4"))
+    _PICTURE = VideoPicture(lambda rays=_RAYS: rays.astype("f4"))
 
     def __init__(self, backend):
         self._backend, backend.source_size = backend, self._PICTURE.size

@@ -88,7 +88,7 @@ class OnvifBackend(HttpBackend):
             "moves": self._motion.way,
             "login": session.login_kind,
             "clock error": f"{session.clock_error_sec:+.0f} s",
-            "field of view": "from the camera" if lens_known else "not given by the camera",
+            "lens": "from the camera" if lens_known else "not given by the camera",
         }
         about, video_url = None, ""
         with contextlib.suppress(BadReply, LoginRefused):  # It can be steered without these.

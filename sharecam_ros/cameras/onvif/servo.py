@@ -16,7 +16,7 @@ _SLOWEST = 0.1  # Many motors stand still below this share of their speed.
 _BAND = 1 / 2000  # How near it tries to get. Nearer takes longer.
 _REVIEW_SEC = 0.5  # Longer than a camera takes to start moving and to report it.
 _PULSE_SEC = 0.02, 0.1  # From about the time of one request, to the delay of a reading.
-_STALLS, _OVERSHOOTS = 4, 12  # Then it gives up.
+_STALLS, _OVERSHOOTS = 4, 16  # Then it gives up.
 _RETREATS = 3  # More than a motor needs to brake and turn back.
 
 
@@ -30,7 +30,7 @@ class Servo:
         self._target: float | None = None
         self._error = 0.0
         """What was left when the motor last ran."""
-        self._stalls = self._retreats = self._overshoots = 0
+        self._stalls = self._retreats = self._overshoots = self._near_misses = 0
         self._since: tuple[float, float] | None = None
         """The time and the error from which progress is measured. None at rest."""
 
@@ -50,11 +50,12 @@ class Servo:
         if self._period:  # It sets out on the short way, and keeps to that.
             error = nearest_turn(error, self._error, self._period)
         # A camera that rounds its readings may never show the target, so the band widens.
-        if abs(error) <= min(_BAND * 1.3**self._overshoots, self._tolerance):
+        if abs(error) <= min(_BAND * 1.5 ** max(0, self._near_misses - 3), self._tolerance):
             self._since = None
             return 0.0
         if error * self._error < 0:
             self._gain, self._overshoots = self._gain / 2, self._overshoots + 1
+            self._near_misses += abs(error) <= self._tolerance
             self._since = now_sec + _REVIEW_SEC, error  # It needs time to turn back.
         self._error = error
         self._review(now_sec)
@@ -90,7 +91,7 @@ class Servo:
 
     def _begin(self) -> None:
         self._since, self._error = None, 0.0
-        self._stalls = self._retreats = self._overshoots = 0
+        self._stalls = self._retreats = self._overshoots = self._near_misses = 0
 
     def _review(self, now_sec: float) -> None:
         """Learn from the progress so far."""

@@ -92,7 +92,7 @@ class VapixBackend(HttpBackend):
             f"{self.http.origin}/mjpg/video.mjpg" + (f"?camera={channel}" if channel > 1 else ""),
             {
                 "login": self.http.challenge.scheme if self.http.challenge else "none",
-                "field of view": "from the camera" if lens else "not given by the camera",
+                "lens": "from the camera" if lens else "not given by the camera",
             },
         )
 

@@ -98,6 +98,12 @@ def test_a_plain_motor_goes_straight_there(monkeypatch):
     assert rig.travelled <= 0.501
 
 
+def test_overshoots_do_not_make_it_settle_for_less(monkeypatch):
+    rig = Rig(monkeypatch, speed=1, delay_sec=0.3)
+    assert all(rig.go(pan) <= 0.001 for pan in (0.5, 0.48, -0.3))
+    assert rig.travelled > 1.6
+
+
 def test_readings_with_two_decimals(monkeypatch):
     rig = Rig(monkeypatch, decimals=2)
     assert all(rig.go(pan) <= 0.0117 for pan in (0.505, 0.123, -0.777, -0.7))

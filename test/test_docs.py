@@ -43,5 +43,6 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     table = PAGES[0].read_text().split("## Docs")[1]
     listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", table, re.MULTILINE)
-    pages = [page for page in PAGES[1:] if page.parent.name != "reference"]  # That has an index.
-    assert sorted(listed) == sorted(str(page.relative_to(ROOT / "docs")) for page in pages)
+    assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))
+    index = (ROOT / "docs/camera.md").read_text()
+    assert all(f"(cameras/{page.name})" in index for page in ROOT.glob("docs/cameras/*.md"))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sharecam_ros.bags.recording import HOLD, INPUTS, LIMITS, OVERRIDE, STATE, Message, Recording
 from sharecam_ros.control import Controller, Decision, SolverSettings
-from sharecam_ros.control.arbiter import Command
+from sharecam_ros.control.arbiter import CameraCommand
 from sharecam_ros.control.settings import QUEUE, nanoseconds
 from sharecam_ros.exceptions import InputError, WorkLimitError
 
@@ -23,7 +23,7 @@ class Moment(NamedTuple):
     refusals: list[str]
     """Why some of the inputs were not taken."""
     decision: Decision | None
-    commands: list[Command]
+    commands: list[CameraCommand]
 
 
 def replay(recording: Recording, settings: SolverSettings) -> Iterator[Moment]:

@@ -1,11 +1,15 @@
 """Play a recording's requests to a live solver, on the recording's clock."""
 
 import os
+import sys
+from contextlib import suppress
 
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, LogInfo
 from launch.events.process import ProcessExited
 
+from sharecam_ros.exceptions import InputError
+from sharecam_ros.files.parameters import read_parameters
 from sharecam_ros.launching.arguments import (
     Argument,
     Values,
@@ -17,8 +21,15 @@ from sharecam_ros.launching.arguments import (
 from sharecam_ros.launching.camera import CameraNodes, camera_arguments, require_package
 
 # Nothing else is played: not the old commands, nor a robot's own topics.
-_REQUESTS = ["user_rectangles", "ptz_override", "hold"]
-_CAMERA = ["ptz_state", "joint_states", "camera_info", "image_raw", "image_raw/compressed"]
+_OPERATOR = ["ptz_override", "hold"]
+_CAMERA = [
+    "head_limits",
+    "ptz_state",
+    "joint_states",
+    "camera_info",
+    "image_raw",
+    "image_raw/compressed",
+]
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -33,28 +44,33 @@ def generate_launch_description() -> LaunchDescription:
 
 def _build(context: LaunchContext, values: Values) -> list[Action]:
     require_package("ros2bag", "Unlike `sharecam replay`, this file", part_of="rosbag2")
-    require_package("ros2topic", "This file")
     camera = CameraNodes(context, {**values, "use_sim_time": True})
     root = camera.namespace.rstrip("/")
-    topics = _REQUESTS if values["driver"] else _REQUESTS + _CAMERA
+    heads = [root]
+    with suppress(InputError, KeyError):  # The solver will say what is wrong with the file.
+        names = read_parameters(values["params_file"], f"{root}/solver")["cameras"].value
+        heads = [name if name.startswith("/") else f"{root}/{name}" for name in names] or heads
+    topics = _OPERATOR if values["driver"] else _OPERATOR + _CAMERA
     play = ["ros2", "bag", "play", str(values["bag"]), "--clock", "--rate", str(values["rate"])]
-    play += ["--delay", "1", "--disable-keyboard-controls"]  # The delay lets topics connect.
-    play += ["--loop"] if values["loop"] else []
-    play += ["--topics", *(f"{root}/{topic}" for topic in topics)]
+    play += ["--start-paused", "--disable-keyboard-controls", "--wait-for-all-acked", "5000"]
+    play += ["--topics", f"{root}/user_rectangles", *(f"{h}/{t}" for h in heads for t in topics)]
+    resume = [sys.executable, "-m", "sharecam_ros.nodes.resume_player"]
+    resume += [f"{root}/user_rectangles", f"{heads[0]}/solver_status"]
+    environment = dict(os.environ)  # As in the includer's scope, which ends before the next loop.
 
-    environment = dict(os.environ)  # As in the includer's scope, which has ended by then.
+    def one_loop() -> list[Action]:
+        return [
+            ExecuteProcess(
+                cmd=play, name="player", output="screen", env=environment, on_exit=again
+            ),
+            ExecuteProcess(cmd=resume, name="resume", output="screen", env=environment),
+        ]
 
-    def start_player(event: ProcessExited, _: LaunchContext) -> Action | None:
-        if event.returncode != 0 or context.is_shutdown:
-            return None
-        return ExecuteProcess(cmd=play, name="player", output="screen", env=environment)
+    # With --loop, the first messages would race the jump of the clock, which erases them.
+    def again(event: ProcessExited, _: LaunchContext) -> list[Action]:
+        return (
+            one_loop() if values["loop"] and not (event.returncode or context.is_shutdown) else []
+        )
 
-    # A solver that is still compiling would miss the start. It subscribes only when it is ready,
-    # so an empty request that waits for it, and for the page, tells when to play.
-    wait = ["ros2", "topic", "pub", "--once", "-w", "2" if values["web"] else "1"]
-    wait += [f"{root}/user_rectangles", "sharecam_ros/msg/UserRectangleArray", "{source: replay}"]
-    return [
-        *camera.switched_on(),
-        LogInfo(msg="The recording starts when the solver is ready."),
-        ExecuteProcess(cmd=wait, name="wait", on_exit=start_player),
-    ]
+    message = LogInfo(msg="The recording starts when the solver is ready.")
+    return [*camera.switched_on(), message, *one_loop()]

@@ -163,14 +163,13 @@ def test_rviz_brings_the_model_under_the_prefix_and_joy_brings_the_voter(launch)
 
 def test_replay_plays_the_requests_on_the_bags_clock_and_moves_no_camera(launch, tmp_path):
     launch.pretend_installed("ros2bag")
-    launch.pretend_installed("ros2topic")
-    launch("replay.launch.py", f"bag:={tmp_path}", "namespace:=n", "loop:=true")
+    launch("replay.launch.py", f"bag:={tmp_path}", "namespace:=n")
     nodes = launch.nodes()
     assert set(nodes) == {"/n/solver", "/n/web"}
     assert nodes["/n/solver"]["use_sim_time"]
-    play = launch.command("ros2", "bag", "play", str(tmp_path), "--clock", "--loop")
+    play = launch.command("ros2", "bag", "play", str(tmp_path), "--clock", "--start-paused")
     topics = set(play[play.index("--topics") + 1 :])
-    assert topics >= {"/n/user_rectangles", "/n/ptz_override", "/n/hold", "/n/ptz_state"}
+    assert topics >= {"/n/user_rectangles", "/n/ptz_override", "/n/hold", "/n/head_limits"}
     assert not topics & {"/n/ptz_command", "/n/solution"}
 
 

@@ -37,6 +37,7 @@ def measure(name: str, folder: Path, rounds: int, arguments: Sequence[str] = ())
     def array(source: int, start: int, users: int) -> bytes:
         return encode_rectangles(RectangleArray(str(source), 0, crowd[start : start + users]))
 
+    rclpy.init(args=[])
     with Processes() as processes:
         node = ["python", "-m", "sharecam_ros.nodes.solver_node", "--ros-args", *arguments]
         processes.start(name, ["env", "-C", str(folder), *node, "-r", f"__ns:={NAMESPACE}"])
@@ -56,13 +57,13 @@ def measure(name: str, folder: Path, rounds: int, arguments: Sequence[str] = ())
             time.sleep(0.05)  # Past max_rate's pause.
             times.append(1e3 * client.ask(data, SOURCES * EACH - index - 1)[0])
         megabytes = (process.memory_info().rss - idle_bytes - crowd.nbytes) / 1e6
+    rclpy.shutdown()
     median = statistics.median(times)
     print(f"{name:>20} {median:10.1f} {max(times):10.1f} {megabytes:10.0f}")
     return median
 
 
 def compare(baseline: str, rounds: int) -> None:
-    rclpy.init(args=[])
     print(f"{'':>20} {'median ms':>10} {'worst ms':>10} {'MB':>10} (beyond idle and the votes)")
     with tempfile.TemporaryDirectory() as folder:
         source = subprocess.check_output(["git", "archive", baseline, "sharecam_ros"], cwd=ROOT)
@@ -71,7 +72,6 @@ def compare(baseline: str, rounds: int) -> None:
     now = measure("defaults", ROOT, rounds)
     measure("sharecam.yaml", ROOT, rounds, ["--params-file", "config/sharecam.yaml"])
     print(f"With the defaults, it is {before / now:.1f} times as fast as {baseline}.")
-    rclpy.shutdown()
 
 
 def endure(updates: int) -> None:

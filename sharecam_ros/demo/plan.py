@@ -35,7 +35,7 @@ def make_plan(options: argparse.Namespace, prefix: Path, scratch: Path) -> Plan:
     else:
         camera = camera_nodes(options.camera, options.video, options.panorama, scratch)
     nodes: dict[str, dict[str, Any]] = {"solver": {}, "crowd": {"users": options.users}, **camera}
-    nodes["web"]["port"] = web_port
+    nodes["web"] |= {"port": web_port, "state_folder": str(scratch)}
     if options.rectangles is not None:
         nodes["crowd"] = _crowd_from(options.rectangles, scratch / "rectangles.csv")
 

@@ -1,6 +1,7 @@
 """docs/reference/ lists exactly what the running nodes declare, and each takes its own dump."""
 
 import re
+from importlib.util import find_spec
 
 import pytest
 import yaml
@@ -123,7 +124,8 @@ def check_topics_and_services(ros, name, section):
             if not FROM_RCLPY.fullmatch(topic)
         }
 
-    documented = {tuple(row[:3]) for row in rows(section, "Name")}
+    # A node leaves out a topic whose package is not installed.
+    documented = {tuple(r[:3]) for r in rows(section, "Name") if find_spec(r[2].split("/")[0])}
     wait_until(lambda: name in ros.node.get_node_names())
     wait_until(lambda: graph() >= documented, message=f"the node has all of {documented}")
     assert graph() == documented

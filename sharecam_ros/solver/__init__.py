@@ -2,7 +2,7 @@
 
 from sharecam_ros.solver.api import solve, warm_up
 from sharecam_ros.solver.camera import Camera, Frame
-from sharecam_ros.solver.live import LiveSolver
+from sharecam_ros.solver.live.solver import LiveSolver
 from sharecam_ros.solver.many import MAX_CAMERAS, solve_many
 from sharecam_ros.solver.methods import METHODS, METRICS, check_options
 from sharecam_ros.solver.result import JointResult, Result

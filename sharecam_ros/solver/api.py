@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
+from sharecam_ros.solver.arrays import as_arrays
 from sharecam_ros.solver.camera import Camera
-from sharecam_ros.solver.inputs import as_arrays
 from sharecam_ros.solver.methods import check_options
 from sharecam_ros.solver.result import Result
 

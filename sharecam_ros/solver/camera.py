@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Rectangle, nearest_turn
-from sharecam_ros.solver.inputs import as_period
+from sharecam_ros.solver.arrays import as_period
 
 __all__ = ["MAX_ZOOM_LEVELS", "Camera", "Frame"]
 

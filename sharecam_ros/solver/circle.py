@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.camera import Camera
 from sharecam_ros.solver.crowd import Crowd, request
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import kernel
 
 __all__ = ["one_turn", "unroll", "view_of"]

@@ -6,16 +6,17 @@ from threading import Thread
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sharecam_ros.solver.inputs import Floats, read_only
+from sharecam_ros.solver.arrays import Floats, read_only
 from sharecam_ros.solver.kernel import helper
 
-__all__ = ["Crowd", "request", "side_by_side"]
+__all__ = ["THREADED_USERS", "Crowd", "request", "side_by_side"]
 
 Part = TypeVar("Part")
 Outcome = TypeVar("Outcome")
 
-_THREADED_USERS = 100_000  # Below this, starting a thread costs more than it saves.
+THREADED_USERS = 100_000  # Below this, starting a thread costs more than it saves.
 _EQUAL_WEIGHTS = read_only(np.empty(0))
 
 
@@ -32,12 +33,17 @@ class Crowd(NamedTuple):
             read_only(rectangles), _EQUAL_WEIGHTS if weights is None else read_only(weights)
         )
 
+    def take(self, rows: NDArray[np.int64]) -> "Crowd":
+        """A copy of some users."""
+        weights = self.weights.take(rows) if len(self.weights) else None
+        return Crowd.of(self.rectangles.take(rows, axis=0), weights)
+
     def in_parts(self, function: Callable[..., Outcome], *arguments: Any) -> list[Outcome]:
         """`function(part, *arguments)` for the whole of a small crowd, or each half of a large one.
 
         The parts depend on the crowd alone, so results do not depend on the number of cores.
         """
-        if len(self.rectangles) < _THREADED_USERS:
+        if len(self.rectangles) < THREADED_USERS:
             return [function(self, *arguments)]
         middle = len(self.rectangles) // 2
         halves = (slice(middle), slice(middle, None))

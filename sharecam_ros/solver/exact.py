@@ -6,54 +6,81 @@ from dataclasses import replace
 import numpy as np
 
 from sharecam_ros.exceptions import WorkLimitError
-from sharecam_ros.solver import limits, sweep
-from sharecam_ros.solver.branch.active import new_stack
-from sharecam_ros.solver.branch.box import PAN, Box, Goal, Metric, Point, halves
-from sharecam_ros.solver.branch.screening import Region, Screened, screen
-from sharecam_ros.solver.branch.search import branch_and_bound
-from sharecam_ros.solver.crowd import side_by_side
+from sharecam_ros.solver import sweep, work_limits
+from sharecam_ros.solver.arrays import Floats
+from sharecam_ros.solver.branch.box import Box, Goal, Metric
+from sharecam_ros.solver.branch.passes import Reader
+from sharecam_ros.solver.branch.search import Search
+from sharecam_ros.solver.camera import Camera
+from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.merge import merge_copies
-from sharecam_ros.solver.problem import Answer, Problem
+from sharecam_ros.solver.problem import Found, Problem
+from sharecam_ros.solver.survey import Survey
 
-__all__ = ["search", "warm_up"]
+__all__ = ["answer_of", "box_of", "goal_of", "search", "warm_up"]
 
 _EXACT = 2e-10  # The ε of `exact`, and the least of any method: rounding is not far below.
 _HANDFUL = 64
 _COSTLY_ESTIMATE_USERS = 800  # Estimating the sweep's time means sorting.
-_THREADED_USERS = 30_000
 _RASTER_SECONDS = 1.2e-3  # A sweep that takes less than this is not worth avoiding.
-_FIRST_TRY_SECONDS = 0.15  # Its work is lost if it fails.
-_SECONDS_PER_VISIT = 9e-9
+_FIRST_TRY_SECONDS = 1.0
+_SECONDS_PER_SAMPLED = 2e-7  # For each user of a sample: enough to search it well.
+_LEAST_SAMPLE, _LEAST_SECONDS = 16, 5e-4  # What is spent on a first frame, whatever the limit.
 
 
-def search(problem: Problem) -> Answer:
-    """Merge copies, rule out what a raster can, and branch and bound over the rest."""
+def search(problem: Problem) -> Found:
+    """Merge copies, rule out what rasters can, and branch and bound over the rest."""
     camera, survey = problem.camera, problem.survey
-    levels = np.empty(0) if problem.method == "continuous" else camera.widths()
-    epsilon = _EXACT if problem.method == "exact" else max(problem.epsilon, _EXACT)
-    metric = Metric(problem.metric == "iou", camera.period or math.inf)
-    goal = Goal(levels, camera.aspect, metric, 1 - epsilon, problem.zones)
-    can_sweep = len(levels) > 0 and not metric.iou and len(goal.zones) == 0
+    goal = goal_of(camera, problem.method, problem.metric, problem.epsilon, problem.zones)
+    seconds = work_limits.MAX_SECONDS if problem.max_seconds == math.inf else problem.max_seconds
+    can_sweep = len(goal.levels) > 0 and not goal.metric.iou and len(goal.zones) == 0
     if can_sweep and survey.servable <= _HANDFUL:
-        return sweep.sweep_levels(problem, levels)
+        cost = sweep.SECONDS_PER_HANDFUL_USER * survey.servable * len(goal.levels)
+        if cost < seconds:
+            return sweep.sweep_levels(problem, goal.levels)
 
     problem.crowd = merge_copies(problem.crowd) or problem.crowd  # The final score gains too.
-    box = Box(*survey.pans, *survey.tilts, *camera.width)
-    if len(goal.zones):  # A zone can push the frame beyond the users.
-        box = Box(*camera.pan, *camera.tilt, *camera.width)
-    if problem.max_seconds < math.inf:
-        answer = _search(problem, goal, screen(problem.crowd, box, goal), problem.max_seconds, True)
-    elif can_sweep:
-        answer = _search_or_sweep(problem, box, goal)
-    else:
-        answer = _search(problem, goal, screen(problem.crowd, box, goal), limits.MAX_SECONDS)
-    if answer is None:
-        advice = "use method 'approx'" if problem.method == "exact" else "raise epsilon"
-        raise WorkLimitError(
-            f"{problem.method} on these {survey.servable:,} users would take more than "
-            f"{limits.MAX_SECONDS:g} s, because so many frames score nearly the same: {advice}"
-        )
-    return answer
+    box = box_of(camera, survey, goal)
+    work = Search.of(Reader(goal, problem.crowd), box)
+    if can_sweep and (answer := _search_or_sweep(problem, work, seconds)):
+        return answer
+    if work.run(seconds):
+        return answer_of(work, camera)
+    if problem.max_seconds == math.inf:
+        raise _too_flat(problem)
+    if work.best.value == 0:
+        work.best = _search_sample(problem, goal, box, seconds - work.seconds).best
+        return answer_of(work, camera)._replace(upper_bound=survey.weight)
+    return answer_of(work, camera)
+
+
+def goal_of(camera: Camera, method: str, metric: str, epsilon: float, zones: Floats) -> Goal:
+    """What a method asks of the search."""
+    levels = np.empty(0) if method == "continuous" else camera.widths()
+    share = 1 - (_EXACT if method == "exact" else max(epsilon, _EXACT))
+    return Goal(
+        levels, camera.aspect, Metric(metric == "iou", camera.period or math.inf), share, zones
+    )
+
+
+def box_of(camera: Camera, survey: Survey, goal: Goal) -> Box:
+    """A box that holds an optimum. A zone can push that beyond the users' centres."""
+    ranges = []
+    for axis, (low, high) in enumerate((survey.pans, survey.tilts)):
+        if len(goal.zones):
+            frame_size = camera.width[1] / (camera.aspect if axis else 1)
+            centres, reach = goal.zones[:, axis], goal.zones[:, axis + 2] / 2 + frame_size
+            least, most = camera.tilt if axis else camera.pan
+            low = max(min(low, float((centres - reach).min())), least)
+            high = min(max(high, float((centres + reach).max())), most)
+        ranges += [low, high]
+    return Box._make([*ranges, *camera.width])
+
+
+def answer_of(work: Search, camera: Camera) -> Found:
+    """What a search has found and proven so far."""
+    frame = camera.frame(*work.best[1:]) if work.best.value > 0 else None
+    return Found(frame, work.bound, bool(work.pending))
 
 
 def warm_up(problem: Problem) -> None:
@@ -61,69 +88,62 @@ def warm_up(problem: Problem) -> None:
     sweep.level_seconds(problem, problem.camera.width[0])
     crowd = np.random.default_rng(0).uniform(1, 3, (_COSTLY_ESTIMATE_USERS, 4))
     search(replace(problem, rectangles=crowd, weights=None, method="exact"))
+    goal, box = (
+        goal_of(problem.camera, "exact", "iou", 0, problem.zones),
+        Box(0.0, 1.0, 0.0, 1.0, 1.0, 1.0),
+    )
+    Search.of(Reader(goal, Crowd.of(crowd, None)).within(box), box).run(math.inf)
     sweep.search(problem)
 
 
-def _search_or_sweep(problem: Problem, box: Box, goal: Goal) -> Answer | None:
-    """Search for about half as long as the sweep would need, and then sweep.
+def _search_or_sweep(problem: Problem, work: Search, seconds: float) -> Found | None:
+    """Search for about half as long as the sweep would need, and then sweep if there is time.
 
     A fine tiling of requests is flat nearly everywhere, so that no bound rules anything out.
     """
-    users, levels = len(problem.crowd.rectangles), goal.levels
-    screened = None
+    users, levels = len(problem.crowd.rectangles), work.goal.levels
+    least = sweep.SECONDS_PER_USER * problem.survey.servable  # For one level, or for the estimate.
     if users >= _COSTLY_ESTIMATE_USERS:  # Try first with less than any sweep would need.
-        screened = screen(problem.crowd, box, goal)
-        least = sweep.SECONDS_PER_USER * users / 2
-        seconds = min(least * len(levels), least + _FIRST_TRY_SECONDS, limits.MAX_SECONDS)
-        if answer := _search(problem, goal, screened, seconds):
-            return answer
-    level_seconds = sweep.level_seconds(problem, box.wide)
-    if level_seconds * len(levels) < _RASTER_SECONDS:
+        if least * len(levels) > seconds / 2:
+            return None
+        if work.run(min(least * len(levels), least + _FIRST_TRY_SECONDS)):
+            return answer_of(work, problem.camera)
+    level_seconds = sweep.level_seconds(problem, problem.camera.width[1])
+    work.seconds += least
+    if level_seconds * len(levels) < min(_RASTER_SECONDS, seconds / 2):
         return sweep.sweep_levels(problem, levels)
-    screened = screened or screen(problem.crowd, box, goal)
-    seconds = min(level_seconds * len(levels) / 2, limits.MAX_SECONDS)
-    if answer := _search(problem, goal, screened, seconds):
-        return answer
+    if work.run(min(work.seconds + level_seconds * len(levels) / 2, seconds)):
+        return answer_of(work, problem.camera)
 
-    narrow = min(region.box.narrow for region in screened.regions)
-    wide = max(region.box.wide for region in screened.regions)
+    narrow = min(region.box.narrow for region in work.pending)
+    wide = max(region.box.wide for region in work.pending)
     widths = levels[(narrow <= levels) & (levels <= wide)]
-    if level_seconds * len(widths) > limits.MAX_SECONDS:
+    if level_seconds * len(widths) > seconds - (
+        work.seconds if problem.max_seconds < math.inf else 0
+    ):
         return None
     frame, value, _ = sweep.sweep_levels(problem, widths)
-    if value < screened.best.value:
-        frame = problem.camera.frame(*screened.best[1:])
-    return Answer(frame, max(value, screened.dismissed))
+    if value < work.best.value:
+        frame = problem.camera.frame(*work.best[1:])
+    return Found(frame, max(value, work.best.value, work.dismissed))
 
 
-def _search(
-    problem: Problem, goal: Goal, screened: Screened, seconds: float, partial: bool = False
-) -> Answer | None:
-    """The answer, unless it takes longer than this. Work is counted, so the outcome repeats."""
-    crowd, regions = problem.crowd, screened.regions
-    users = len(crowd.rectangles)
+def _search_sample(problem: Problem, goal: Goal, box: Box, seconds: float) -> Search:
+    """Search every so-manyth user, when there was no time to find a frame for all."""
+    crowd = problem.crowd
+    if 2 * problem.survey.servable < len(crowd.rectangles):
+        crowd = Crowd.of(np.column_stack(problem.users[:4]), problem.users.weight.copy())
+    stride = len(crowd.rectangles) / max(seconds / _SECONDS_PER_SAMPLED, _LEAST_SAMPLE)
+    rows = np.arange(0, len(crowd.rectangles), math.ceil(stride))
+    work = Search.of(Reader(goal, crowd.take(rows)), box)
+    work.run(max(seconds, _LEAST_SECONDS))
+    return work
 
-    def work(share: list[Region]) -> tuple[Point, float, float]:
-        stack, best, bound = new_stack(users), screened.best, screened.dismissed
-        budget, left = int(min(seconds, 1e9) / _SECONDS_PER_VISIT), 0.0
-        for box, ceilings in share:
-            best, proven, unsearched, visits = branch_and_bound(
-                crowd, stack, box, goal, ceilings, best, budget
-            )
-            bound, budget = max(bound, proven), budget - visits
-            left = max(left, unsearched)
-        return best, max(bound, best.value), left
 
-    shares = [regions]
-    if users >= _THREADED_USERS and regions:
-        # The threads share nothing while they run, so the answer does not depend on their timing.
-        if len(regions) == 1:
-            box, ceilings = regions[0]
-            regions = [Region(half, ceilings) for half in halves(box, PAN, math.inf, goal.levels)]
-        shares = [regions[::2], regions[1::2]]
-    bests, bounds, left = zip(*side_by_side(work, shares), strict=True)
-    if max(left) and not partial:
-        return None
-    best = max(bests)
-    frame = problem.camera.frame(*best[1:]) if best.value > 0 else None
-    return Answer(frame, min(max(bounds + left), problem.survey.weight), max(left) > 0)
+def _too_flat(problem: Problem) -> WorkLimitError:
+    advice = "use method 'approx'" if problem.method == "exact" else "raise epsilon"
+    return WorkLimitError(
+        f"{problem.method} on these {problem.survey.servable:,} users would take more than "
+        f"{work_limits.MAX_SECONDS:g} s, because so many frames score nearly the same: {advice}, "
+        "or set max_seconds"
+    )

@@ -13,22 +13,26 @@ from sharecam_ros.solver.problem import Problem
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 from sharecam_ros.solver.zones import free_span
 
-__all__ = ["centre_and_score", "total_score"]
+__all__ = ["PROBE", "centre_and_score", "is_level", "probe"]
 
 _LEVEL = 1e-11  # Sums that differ by less than this share are equal.
-_PROBE = 1e-4  # A top narrower than this share of the frame is not worth centring.
+PROBE = 1e-4  # A top narrower than this share of the frame is not worth centring.
 _MAX_VISITS = 4_000_000  # Of users, in one walk. Only a fine tiling of requests gets this far.
+_MIN_VISITS = 2_000
+_SECONDS_PER_VISIT = 1e-7  # Far more than it takes, so that four walks use a part of the limit.
 
 
 def centre_and_score(problem: Problem, frame: Frame) -> tuple[Frame, float]:
     """A frame of the same size and score with as much room on each side, and that score."""
     crowd, camera = problem.crowd, problem.camera
     metric = Metric(problem.metric == "iou", camera.period or math.inf)
-    score, *beside = _scores(crowd, frame, metric)
+    score, *beside = probe(crowd, frame, metric)
+    visits = min(_MAX_VISITS, max(problem.max_seconds / _SECONDS_PER_VISIT, _MIN_VISITS))
+    steps = int(visits / len(crowd.rectangles)) + 4 * (visits == _MAX_VISITS)
     for axis, limits in enumerate((camera.pan, camera.tilt)):
         ends = [
-            _walk(crowd, frame, metric, axis, limit)
-            if abs(beside[2 * axis + side] - score) <= _LEVEL * score
+            _walk(crowd, frame, metric, axis, limit, steps)
+            if is_level(score, beside[2 * axis + side])
             else frame[axis]
             for side, limit in enumerate(
                 free_span(problem.zones, frame, camera.aspect, axis, limits)
@@ -38,25 +42,25 @@ def centre_and_score(problem: Problem, frame: Frame) -> tuple[Frame, float]:
             continue
         middle = ends[0] + (ends[1] - ends[0]) / 2
         moved = frame._replace(tilt=middle) if axis else frame._replace(pan=middle)
-        scores = _scores(crowd, moved, metric)
+        scores = probe(crowd, moved, metric)
         if scores[0] >= score * (1 - 2 * _LEVEL):  # IOU can sag between two equal vertices.
             frame, (score, *beside) = moved, scores
     return frame, score
 
 
-def total_score(crowd: Crowd, frame: Frame, metric: Metric) -> float:
-    """The weighted sum at a frame."""
-    return _scores(crowd, frame, metric)[0]
+def is_level(score: float, other: float) -> bool:
+    """Whether two sums differ by rounding alone."""
+    return abs(other - score) <= _LEVEL * score
 
 
-def _scores(crowd: Crowd, frame: Frame, metric: Metric) -> list[float]:
+def probe(crowd: Crowd, frame: Frame, metric: Metric) -> list[float]:
+    """The sum at the frame, and nearly that a little to its left, right, below and above it."""
     return [sum(parts) for parts in zip(*crowd.in_parts(_probe, frame, metric), strict=True)]
 
 
 @kernel(fastmath=ANY_ORDER)
 def _probe(crowd: Crowd, frame: Frame, metric: Metric) -> tuple[float, float, float, float, float]:
-    """The sum at the frame, and nearly that a little to its left, right, below and above it."""
-    pan_step, tilt_step = _PROBE * frame.width, _PROBE * frame.height
+    pan_step, tilt_step = PROBE * frame.width, PROBE * frame.height
     here = left = right = below = above = 0.0
     for i in range(len(crowd.rectangles)):
         pan, tilt, width, height, weight = request(crowd, i)
@@ -91,14 +95,14 @@ def _divisor(
 
 
 @kernel
-def _walk(crowd: Crowd, frame: Frame, metric: Metric, axis: int, limit: float) -> float:
+def _walk(crowd: Crowd, frame: Frame, metric: Metric, axis: int, limit: float, steps: int) -> float:
     """Step from corner to corner towards the limit, for as long as the sum stays the same."""
     centre, sizes = (frame.pan, frame.tilt), (frame.width, frame.height)
     direction = math.copysign(1.0, limit - centre[axis])
     reached, at, score = centre[axis], centre[axis], 0.0
-    for _ in range(4 + _MAX_VISITS // len(crowd.rectangles)):
+    for _ in range(steps):
         total, following = 0.0, limit
-        nearest = direction * at + _PROBE * sizes[axis]  # Near copies are not worth a step each.
+        nearest = direction * at + PROBE * sizes[axis]  # Near copies are not worth a step each.
         for i in range(len(crowd.rectangles)):
             user = request(crowd, i)
             start, end, top = trapezoid(user[1 - axis], user[3 - axis], sizes[1 - axis])

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 import re
 import stat
 import tempfile
@@ -18,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 try:
     import numba
-    from numba.core import event
+    from numba.core import event, serialize
     from numba.extending import register_jitable
 except Exception as error:  # A Numba that does not match numpy or LLVM fails in many ways.
     COMPILED = BOUNDS_CHECKED = False
@@ -72,7 +73,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     options = {**_DEFAULT_OPTIONS, **options}
     dispatcher = numba.njit(**options)(function)
     _enable_caching(dispatcher)
-    dispatcher._cache = _ForgivingCache(dispatcher._cache)
+    with suppress(AttributeError):  # There is nowhere to cache.
+        dispatcher._cache._cache_file = _CheckedFiles(dispatcher._cache._cache_file)
     return dispatcher
 
 
@@ -113,26 +115,30 @@ def on_first_compile(callback: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-class _ForgivingCache:
-    """Numba's cache of one kernel, except that a damaged file or a full disk is only a miss."""
+class _CheckedFiles:
+    """Numba's cache files of one kernel, where damage or a full disk is only a miss.
 
-    def __init__(self, cache: Any) -> None:
-        self._cache = cache
+    Each entry has a checksum, because damaged machine code would load, and then crash.
+    """
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._cache, name)
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
 
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return self._cache.load_overload(*arguments)
-        except Exception:  # Unpickling a damaged file can raise anything.
+    def load(self, key: Any) -> Any:
+        with suppress(Exception):  # Unpickling a damaged file can raise anything.
+            digest, data = self._files.load(key)
+            if hashlib.sha256(data).digest() == digest:
+                return pickle.loads(data)
+        return None
+
+    def save(self, key: Any, entry: Any) -> None:
+        data = serialize.dumps(entry)
+        for _ in range(2):
+            with suppress(Exception):
+                self._files.save(key, (hashlib.sha256(data).digest(), data))
+                return
             with suppress(OSError):
-                self._cache.flush()  # Saving reads the index too.
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            self._cache.save_overload(*arguments)
+                self.flush()  # Saving reads the index, which may be what is damaged.
 
 
 @cache

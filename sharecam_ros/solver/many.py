@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.solver.arrays import Floats, as_arrays, check_values
 from sharecam_ros.solver.camera import Camera, Frame
-from sharecam_ros.solver.inputs import Floats, as_arrays, check_values
 from sharecam_ros.solver.methods import Options, check_options
 from sharecam_ros.solver.result import JointResult, Result
 from sharecam_ros.solver.scores import satisfaction

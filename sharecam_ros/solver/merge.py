@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.crowd import Crowd, request
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import kernel
 
 __all__ = ["merge_copies"]

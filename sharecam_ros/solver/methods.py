@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 from numpy.typing import ArrayLike
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.solver.inputs import Floats, as_zones
+from sharecam_ros.solver.arrays import Floats, as_zones
 
 if TYPE_CHECKING:
-    from sharecam_ros.solver.problem import Answer, Problem
+    from sharecam_ros.solver.problem import Found, Problem
 
-__all__ = ["METHODS", "METRICS", "Method", "Options", "check_options", "load_method"]
+__all__ = ["BRANCHING", "METHODS", "METRICS", "Method", "Options", "check_options", "load_method"]
 
 _MODULES = {
     "exact": "exact",
@@ -25,7 +25,7 @@ _MODULES = {
     "slices": "paper.slices",
     "stairs": "paper.stairs",
 }
-_BRANCHING = ("exact", "approx", "continuous")  # These alone know IOU and keep-out zones.
+BRANCHING = ("exact", "approx", "continuous")  # These alone know IOU and keep-out zones.
 
 METHODS = tuple(_MODULES)
 METRICS = ("iom", "iou")
@@ -34,10 +34,10 @@ METRICS = ("iom", "iou")
 class Method(Protocol):
     """A module in the table. It is imported on first use."""
 
-    def search(self, problem: "Problem") -> "Answer":
+    def search(self, problem: "Problem") -> "Found":
         """Find a frame. Some user is within reach, and the circle is already unrolled.
 
-        A method that cannot stop early calls `limits.refuse_excess` first.
+        A method that cannot stop early calls `work_limits.refuse_excess` first.
         """
 
 
@@ -71,10 +71,10 @@ def check_options(
         raise InputError("metric 'sd' is 1 - IOU, a score to make small: solve for 'iou' instead")
     if metric not in METRICS:
         raise InputError(f"unknown metric {metric!r}: choose from {', '.join(METRICS)}")
-    if metric == "iou" and method not in _BRANCHING:
+    if metric == "iou" and method not in BRANCHING:
         raise InputError(
             f"method {method!r} cannot maximise 'iou', because it relies on satisfaction being "
-            f"proportional to the shared area: use {', '.join(_BRANCHING)}, or metric 'iom'"
+            f"proportional to the shared area: use {', '.join(BRANCHING)}, or metric 'iom'"
         )
     tolerance: Any = epsilon
     if not isinstance(tolerance, Real) or not 0 < float(tolerance) < 1:
@@ -85,9 +85,9 @@ def check_options(
     if count is not None and (not isinstance(count, Integral) or int(count) < 1):
         raise InputError(f"slices must be a whole number of at least 1, not {slices!r}")
     zones = as_zones(keep_out)
-    if len(zones) and method not in _BRANCHING:
+    if len(zones) and method not in BRANCHING:
         raise InputError(
-            f"method {method!r} cannot avoid keep_out zones: use {', '.join(_BRANCHING)}"
+            f"method {method!r} cannot avoid keep_out zones: use {', '.join(BRANCHING)}"
         )
     seconds: Any = 0 if max_seconds is None else max_seconds
     if not isinstance(seconds, Real) or not float(seconds) >= 0:

@@ -7,41 +7,66 @@ import numpy as np
 
 from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import exact
+from sharecam_ros.solver.arrays import Floats, check_values, read_only
 from sharecam_ros.solver.camera import Camera, Frame
 from sharecam_ros.solver.circle import one_turn, unroll, view_of
 from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.flat_top import centre_and_score
-from sharecam_ros.solver.inputs import Floats, check_values, read_only
 from sharecam_ros.solver.methods import Options, load_method
-from sharecam_ros.solver.problem import Answer, Problem
+from sharecam_ros.solver.problem import Found, Problem
 from sharecam_ros.solver.result import Result
 from sharecam_ros.solver.survey import ORDINARY, servable_columns
 
-__all__ = ["run", "run_every_kernel"]
+__all__ = ["is_usual_unit", "result_of", "run", "run_every_kernel", "searched_camera"]
 
 _ROUNDING = 2e-10  # Allowed for in every upper bound, relative to it.
 
 
-def run(rectangles: Floats, weights: Floats | None, camera: Camera, options: Options) -> Result:
-    """Solve for arrays whose values are yet to be checked."""
-    if camera.zoom_levels == 1 and options.method != "continuous":
-        camera = replace(camera, width=(camera.width[0], camera.width[0]))
-    problem, unit, unit_weight = _prepare(rectangles, weights, one_turn(camera), options)
-    found, bound, cut_short = _search(problem) if problem.survey.servable else Answer(None, 0.0)
+def run(
+    rectangles: Floats,
+    weights: Floats | None,
+    camera: Camera,
+    options: Options,
+    answer: Found | None = None,
+) -> Result:
+    """Solve for arrays whose values are yet to be checked, or finish an answer found for them."""
+    searched = searched_camera(camera, options)
+    problem, unit, unit_weight = _prepare(rectangles, weights, searched, options)
+    if answer is None or (unit, unit_weight) != (1, 1):
+        answer = _search(problem) if problem.survey.servable else Found(None, 0.0)
+    found, bound, cut_short = answer
     if found is None:
-        return Result(None, 0.0, bound * unit_weight, cut_short)
+        return Result(None, 0.0, min(bound, problem.survey.weight) * unit_weight, cut_short)
 
     frame, score = centre_and_score(problem, found)
     if camera.endless and (frame.pan != found.pan or frame.pan in problem.camera.pan):
         # The flat top may go on across the seam, so put the seam behind the frame.
-        turned = one_turn(camera, frame.pan * unit)
+        turned = one_turn(replace(camera, width=searched.width), frame.pan * unit)
         problem, unit, unit_weight = _prepare(rectangles, weights, turned, options)
         frame, score = centre_and_score(problem, frame)
-    # Far from the origin, the frame's own coordinates are rounded noticeably.
-    grain = math.ulp(frame.pan) / frame.width + math.ulp(frame.tilt) / frame.height
-    bound = max(score, min(bound * (1 + 8 * grain), problem.survey.weight)) * (1 + _ROUNDING)
+    bound = result_of(answer, frame, score, problem.survey.weight).upper_bound
     frame = camera.frame(frame.pan * unit, frame.tilt * unit, frame.width * unit)
     return Result(frame if score > 0 else None, score * unit_weight, bound * unit_weight, cut_short)
+
+
+def searched_camera(camera: Camera, options: Options) -> Camera:
+    """The camera without the widths that a method cannot choose, and without spare turns."""
+    if camera.zoom_levels == 1 and options.method != "continuous":
+        camera = replace(camera, width=(camera.width[0], camera.width[0]))
+    return one_turn(camera)
+
+
+def is_usual_unit(camera: Camera) -> bool:
+    """Whether areas in the camera's unit neither overflow nor vanish."""
+    return bool(ORDINARY**-0.5 < camera.width[1] < ORDINARY**0.5)
+
+
+def result_of(answer: Found, frame: Frame, score: float, weight: float) -> Result:
+    """The result for the final frame, with a bound that allows for rounding."""
+    # Far from the origin, the frame's own coordinates are rounded noticeably.
+    grain = math.ulp(frame.pan) / frame.width + math.ulp(frame.tilt) / frame.height
+    bound = max(score, min(answer.upper_bound * (1 + 8 * grain), weight)) * (1 + _ROUNDING)
+    return Result(frame, score, bound, answer.cut_short)
 
 
 def run_every_kernel(options: Options) -> None:
@@ -53,7 +78,7 @@ def run_every_kernel(options: Options) -> None:
     centre_and_score(problem, Frame(1.0, 1.0, 2.0, 1.5))  # On a flat top.
 
 
-def _search(problem: Problem) -> Answer:
+def _search(problem: Problem) -> Found:
     try:
         return load_method(problem.method).search(problem)
     except WorkLimitError:
@@ -77,8 +102,8 @@ def _prepare(
         if not high - camera.period <= left <= right <= low + camera.period:
             copies = unroll(problem.crowd, camera)
             problem = replace(problem, rectangles=copies.rectangles, weights=copies.weights)
-    usual_unit = ORDINARY**-0.5 < camera.width[1] < ORDINARY**0.5
-    if problem.survey.ordinary and usual_unit and not 0 < problem.survey.weight < 1 / ORDINARY:
+    faint = 0 < problem.survey.weight < 1 / ORDINARY
+    if problem.survey.ordinary and is_usual_unit(camera) and not faint:
         return problem, 1.0, 1.0
     return _rescale(problem)
 

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sharecam_ros.solver.arrays import Floats, as_zones
 from sharecam_ros.solver.camera import Camera, Frame
 from sharecam_ros.solver.crowd import Crowd
-from sharecam_ros.solver.inputs import Floats, as_zones
 from sharecam_ros.solver.survey import servable_columns, survey
 
-__all__ = ["Answer", "Problem", "Users"]
+__all__ = ["Found", "Problem", "UserColumns"]
 
 
-class Users(NamedTuple):
+class UserColumns(NamedTuple):
     """Requests as five contiguous columns. Kernels take this tuple as it is."""
 
     pan: Floats
@@ -39,17 +39,17 @@ class Problem:
     def __post_init__(self) -> None:
         self.crowd = Crowd.of(self.rectangles, self.weights)
         self.survey = survey(self.crowd, self.camera)
-        self._users: Users | None = None
+        self._users: UserColumns | None = None
 
     @property
-    def users(self) -> Users:
+    def users(self) -> UserColumns:
         """The users who have area and weight, and whom the widest frame can reach."""
         if self._users is None:  # Before Python 3.12, cached_property locks out other threads.
-            self._users = Users(*servable_columns(self.crowd, self.camera))
+            self._users = UserColumns(*servable_columns(self.crowd, self.camera))
         return self._users
 
 
-class Answer(NamedTuple):
+class Found(NamedTuple):
     """A method's frame, from `Camera.frame`, and what it proved about the optimum.
 
     An exact method gives the optimum as `upper_bound`, and one that proves nothing gives

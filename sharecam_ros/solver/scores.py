@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sharecam_ros.exceptions import InputError
-from sharecam_ros.solver.inputs import Floats, as_arrays, as_period, check_values
+from sharecam_ros.solver.arrays import Floats, as_arrays, as_period, check_values
 
 __all__ = ["satisfaction", "satisfaction_map"]
 

@@ -1,13 +1,14 @@
 """One pass over the crowd that checks every number and finds who can be served, and where."""
 
 import math
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.camera import Camera
 from sharecam_ros.solver.crowd import Crowd, request
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
@@ -30,6 +31,14 @@ class Survey(NamedTuple):
     tilts: tuple[float, float]
     extent: tuple[float, float]  # From the leftmost edge of any user to the rightmost.
 
+    def plus(self, other: "Survey") -> "Survey":
+        """The survey of two crowds together."""
+        pans, tilts, extent = (
+            (min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(self[3:], other[3:], strict=True)
+        )
+        servable, weight = self.servable + other.servable, self.weight + other.weight
+        return Survey(self.ordinary and other.ordinary, servable, weight, pans, tilts, extent)
+
 
 class _Reach(NamedTuple):
     pans: tuple[float, float]
@@ -41,17 +50,7 @@ class _Reach(NamedTuple):
 def survey(crowd: Crowd, camera: Camera) -> Survey:
     """Survey a crowd whose numbers have not been checked."""
     parts = crowd.in_parts(_survey, _reach(camera))
-    first, last = parts[0], parts[-1]
-    if first is last:
-        return first
-    return Survey(
-        first.ordinary and last.ordinary,
-        first.servable + last.servable,
-        first.weight + last.weight,
-        (min(first.pans[0], last.pans[0]), max(first.pans[1], last.pans[1])),
-        (min(first.tilts[0], last.tilts[0]), max(first.tilts[1], last.tilts[1])),
-        (min(first.extent[0], last.extent[0]), max(first.extent[1], last.extent[1])),
-    )
+    return reduce(Survey.plus, parts)
 
 
 def servable_columns(crowd: Crowd, camera: Camera) -> Floats:

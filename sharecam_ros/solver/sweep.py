@@ -10,16 +10,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import helper, kernel
-from sharecam_ros.solver.limits import refuse_excess
-from sharecam_ros.solver.problem import Answer, Problem, Users
+from sharecam_ros.solver.problem import Found, Problem, UserColumns
 from sharecam_ros.solver.trapezoid import clamp, rank, shared_length, trapezoid
+from sharecam_ros.solver.work_limits import refuse_excess
 
-__all__ = ["SECONDS_PER_USER", "level_seconds", "search", "sweep_levels"]
+__all__ = [
+    "SECONDS_PER_HANDFUL_USER",
+    "SECONDS_PER_USER",
+    "level_seconds",
+    "search",
+    "sweep_levels",
+]
 
 # What one zoom level costs.
 SECONDS_PER_USER = 2e-7
+SECONDS_PER_HANDFUL_USER = 5e-7  # All told, in a crowd of some dozens.
 _SECONDS_PER_LINE = 1.5e-7
 _SECONDS_PER_PAIR = 2e-9
 _SECONDS_PER_UPDATE = 2e-10
@@ -38,7 +45,7 @@ class _Events(NamedTuple):
     bend: Floats
 
 
-def search(problem: Problem) -> Answer:
+def search(problem: Problem) -> Found:
     """The optimum over the zoom levels."""
     count, widths = problem.survey.servable, problem.camera.widths()
     refuse_excess(
@@ -50,11 +57,11 @@ def search(problem: Problem) -> Answer:
     return sweep_levels(problem, widths)
 
 
-def sweep_levels(problem: Problem, widths: Floats) -> Answer:
+def sweep_levels(problem: Problem, widths: Floats) -> Found:
     """The optimum over these widths, however long it takes."""
     users, camera = problem.users, problem.camera
     value, pan, tilt, width = _sweep_levels(users, camera.pan, camera.tilt, widths, camera.aspect)
-    return Answer(camera.frame(pan, tilt, width), value)
+    return Found(camera.frame(pan, tilt, width), value)
 
 
 def level_seconds(problem: Problem, width: float) -> float:
@@ -73,7 +80,7 @@ def level_seconds(problem: Problem, width: float) -> float:
 
 @kernel
 def _sweep_levels(
-    users: Users,
+    users: UserColumns,
     pans: tuple[float, float],
     tilts: tuple[float, float],
     widths: Floats,
@@ -117,7 +124,7 @@ def _distinct(lines: Floats) -> Floats:
 
 
 @kernel
-def _events(users: Users, columns: Floats, width: float, height: float) -> _Events:
+def _events(users: UserColumns, columns: Floats, width: float, height: float) -> _Events:
     """Each user enters at a column, levels off, starts to fall, and leaves after a column."""
     count = 4 * len(users.pan)
     first = np.full(2 * len(columns), -1)
@@ -146,7 +153,7 @@ def _events(users: Users, columns: Floats, width: float, height: float) -> _Even
 
 @kernel
 def _sweep(
-    users: Users, events: _Events, columns: Floats, rows: Floats, height: float
+    users: UserColumns, events: _Events, columns: Floats, rows: Floats, height: float
 ) -> tuple[float, float, float]:
     """The highest vertex, as (value, pan, tilt)."""
     values, slopes = np.zeros(len(rows)), np.zeros(len(rows))

@@ -4,7 +4,7 @@ It is a trapezoid with slopes of 1 and -1. A user's IOM is δ times the two axes
 where δ is one over the larger of the two areas.
 """
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import helper
 
 __all__ = ["clamp", "rank", "shared_length", "trapezoid"]

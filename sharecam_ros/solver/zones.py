@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.branch.box import Box
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import helper
 
 __all__ = [

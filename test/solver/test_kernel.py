@@ -76,9 +76,10 @@ def test_cache_needs_no_writable_home_and_follows_a_changed_callee(tmp_path):
 def test_warm_up_leaves_nothing_to_compile_even_in_a_forked_child(tmp_path):
     code = """
 import gc, os
+from dataclasses import replace
 import numpy as np
 from numba.core.dispatcher import Dispatcher
-from sharecam_ros.solver import solve, warm_up
+from sharecam_ros.solver import LiveSolver, solve, solve_many, warm_up
 from support.awkward import CAMERA, awkward_crowd
 def versions():
     kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
@@ -90,9 +91,33 @@ if os.fork() == 0:
     for crowd in awkward_crowd("tiling", 900), np.ones((3, 4), int), large[::50].astype("f4"):
         solve(crowd, CAMERA, weights=[1e100] * len(crowd))
         solve(crowd, CAMERA, "continuous", 0.5)
-        solve(crowd[:30], CAMERA, metric="iou")
+        solve(crowd[:300], CAMERA, metric="iou")
+        solve(crowd, replace(CAMERA, period=200), keep_out=[(0, 0, 9, 9)], max_seconds=1e-9)
+    solve(large[::3], CAMERA, metric="iou", keep_out=[(0, 0, 9, 9)], max_seconds=0.05)
+    live = LiveSolver(CAMERA, "continuous")
+    for name, crowd in enumerate([large, large[:9]]):
+        live.update(name, crowd)
+        live.score(live.solve().frame)
+    solve_many(large[:9], [CAMERA] * 2)
     print(before > 0, versions() - before, solve(large, CAMERA) == expected)
 else:
     os.wait()
 """
     assert python(code, tmp_path).stdout.split() == ["True", "0", "True"]
+
+
+@pytest.mark.parametrize("suffix", [".nbc", ".nbi"])
+def test_damaged_cache_is_compiled_again_and_mended(tmp_path, suffix):
+    source, ignored = Path(sharecam_ros.__file__).parent, shutil.ignore_patterns("__pycache__")
+    solver = shutil.copytree(source, tmp_path / "sharecam_ros", ignore=ignored) / "solver"
+    (solver / "caller.py").write_text(CALLER)
+    (solver / "callee.py").write_text(CALLEE.format(1))
+    code = "from sharecam_ros.solver.caller import main; main()"
+    python(code, tmp_path)
+    (entry,) = solver.glob(f"__pycache__/*{suffix}")
+    whole = entry.read_bytes()
+    middle = len(whole) // 3
+    for damaged in b"", whole[:middle] + bytes(64) + whole[middle + 64 :]:
+        entry.write_bytes(damaged)
+        assert python(code, tmp_path).stdout.split() == ["compiling", "1"]
+    assert python(code, tmp_path).stdout.split() == ["1"]

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from sharecam_ros.exceptions import WorkLimitError
-from sharecam_ros.solver import limits, solve
+from sharecam_ros.solver import solve, work_limits
+from sharecam_ros.solver.arrays import as_zones
 from sharecam_ros.solver.branch.box import Box, Goal, Metric
-from sharecam_ros.solver.branch.raster_bound import raster_ceilings
-from sharecam_ros.solver.branch.screening import plan_raster
+from sharecam_ros.solver.branch.grid_plan import plan_raster, plan_samples
+from sharecam_ros.solver.branch.passes import Reader
 from sharecam_ros.solver.crowd import Crowd
-from sharecam_ros.solver.inputs import as_zones
 from support import brute_force
 from support.awkward import CAMERA, KINDS, awkward_crowd
 
@@ -23,8 +23,12 @@ CAMERAS = [
 ]
 
 
-def goal(levels):
-    return Goal(levels, 4 / 3, Metric(False, np.inf), 1.0, as_zones(None))
+def goal(levels, iou=False):
+    return Goal(levels, 4 / 3, Metric(iou, np.inf), 1.0, as_zones(None))
+
+
+def ceilings_of(rectangles, plan, iou=False):
+    return Reader(goal(np.empty(0), iou), Crowd.of(rectangles, None)).ceilings(plan, plan.box)[0]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -78,9 +82,7 @@ def test_no_frame_is_above_its_ceiling(kind, levels):
     widths = np.linspace(47.5, 3, levels)[::-1]
     box = Box(-100.0, 100.0, -30.0, 90.0, 47.5 if levels == 1 else 3.0, 47.5)
     plan = plan_raster(20_000, box, goal(widths))
-    (cells, _, slabs, pan_step, tilt_step), _ = raster_ceilings(
-        Crowd.of(rectangles, None), box, *plan
-    )
+    cells, _, slabs, pan_step, tilt_step = ceilings_of(rectangles, plan)
     pans, tilts = rng.uniform(-100, 100, 200), rng.uniform(-30, 90, 120)
     for slab, (left, bottom, narrow, wide) in zip(cells, slabs, strict=True):
         width = rng.choice([narrow, wide, (narrow + wide) / 2])
@@ -100,9 +102,7 @@ def test_ceilings_hold_and_are_close_with_long_cells(kind, levels):
         box = Box(left, left + across, bottom, bottom + up, 30.0 if levels == 1 else 27.0, 30.0)
         plan = plan_raster(20_000, box, goal(np.linspace(box.narrow, 30, levels)))
         assert min(plan.grid.pan_interior.cells, plan.grid.tilt_interior.cells) > 0
-        (cells, _, slabs, pan_step, tilt_step), _ = raster_ceilings(
-            Crowd.of(rectangles, None), box, *plan
-        )
+        cells, _, slabs, pan_step, tilt_step = ceilings_of(rectangles, plan)
         pans, tilts = np.linspace(left, box.right, 50), np.linspace(bottom, box.top, 50)
         for k in (0, -1):
             rows, columns = (tilts - slabs[k, 1]) // tilt_step, (pans - slabs[k, 0]) // pan_step
@@ -113,9 +113,27 @@ def test_ceilings_hold_and_are_close_with_long_cells(kind, levels):
             assert (ceilings <= truth + 0.1).all()
 
 
+@pytest.mark.parametrize("kind", ["scattered", "nested", "slivers", "specks", "giants"])
+@pytest.mark.parametrize(("travel", "narrow"), [(100, 30.0), (9, 30.0), (0.5, 30.0), (9, 29.5)])
+def test_no_frame_is_above_its_iou_ceiling(kind, travel, narrow):
+    rng, box = np.random.default_rng(3), Box(0.0, float(travel), 0.0, travel / 2, narrow, 30.0)
+    for seed in range(10):
+        rectangles = awkward_crowd(kind, 1 + seed**2, seed) * (0.2, 0.2, 1, 1)
+        cells, _, _, pan_step, tilt_step = ceilings_of(rectangles, plan_samples(box, 4 / 3), True)
+        pans, tilts = rng.uniform(0, box.right, 60), rng.uniform(0, box.top, 60)
+        ceilings = cells[0][
+            np.ix_((tilts // tilt_step).astype(int), (pans // pan_step).astype(int))
+        ]
+        for width in narrow, 30:
+            truth = brute_force.score_grid(
+                rectangles, pans, tilts, width, width * 0.75, None, "iou"
+            )
+            assert (ceilings >= truth.T).all()
+
+
 def test_work_beyond_the_limit_is_refused(monkeypatch):
     with pytest.raises(WorkLimitError, match="use method 'exact'"):
         solve(awkward_crowd("scattered", 100_000), CAMERA, "sweep")
-    monkeypatch.setattr(limits, "MAX_SECONDS", 1e-4)
+    monkeypatch.setattr(work_limits, "MAX_SECONDS", 1e-4)
     with pytest.raises(WorkLimitError, match="raise epsilon"):
         solve(awkward_crowd("crossed strips", 300), CAMERA, "continuous", 1e-9)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sharecam_ros.solver.branch.box import Box, Folded, Goal, unfold
+from sharecam_ros.solver.arrays import Floats
+from sharecam_ros.solver.branch.box import Box, Corners, Folded, Goal, unfold
 from sharecam_ros.solver.branch.lanes import pick
 from sharecam_ros.solver.crowd import Crowd, request
-from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import ANY_ORDER, helper
+from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 from sharecam_ros.solver.zones import is_hidden
 
-__all__ = ["Active", "Stack", "gather", "narrow_down", "new_stack", "span", "user"]
+__all__ = ["Active", "Stack", "condense", "load", "narrow_down", "new_stack", "span", "user"]
 
 # A list is copied only if that leaves at most this share of it, which bounds the stack.
 _WORTH_COPYING = 0.6
@@ -54,28 +54,29 @@ def user(columns: Floats, i: int) -> tuple[float, float, float, float, float]:
     return columns[0, i], columns[1, i], columns[2, i], columns[3, i], columns[4, i]
 
 
-@helper(forceinline=False)
-def gather(crowd: Crowd, box: Box, goal: Goal, stack: Stack) -> Active:
-    """Start the stack with the box's list. Folding block by block keeps the rest out of memory."""
-    columns, keep, picked = stack
-    count, a, b, c, d = int(np.int64(0)), 0.0, 0.0, 0.0, 0.0  # A literal 0 would compile twice.
+@kernel(fastmath=ANY_ORDER)
+def condense(crowd: Crowd, box: Box, goal: Goal, rows: NDArray[np.int64]) -> tuple[int, Corners]:
+    """List the rows that a box must keep. Returns their count and the others' sum."""
+    keep = np.empty(_BLOCK, np.bool_)
+    count, a, b, c, d = 0, 0.0, 0.0, 0.0, 0.0
     for first in range(0, len(crowd.rectangles), _BLOCK):
         size = min(_BLOCK, len(crowd.rectangles) - first)
         for j in range(size):
-            pan, tilt, width, height, weight = request(crowd, first + j)
-            across = _touches(pan, width, box.wide, box.left, box.right)
-            up = _touches(tilt, height, box.wide / goal.aspect, box.bottom, box.top)
-            keep[j] = across & up & (weight > 0)
-        near = pick(keep[:size], picked)
-        for j in range(near):
-            _put(columns, count + j, request(crowd, first + picked[j]))
-        for i in range(count, count + near if len(goal.zones) else count):
-            if is_hidden(goal.zones, *user(columns, i)[:4]):
-                columns[4, i] = 0.0
-        _, (e, f, g, h) = _mark(stack, count, count + near, box, goal)
-        a, b, c, d = a + e, b + f, c + g, d + h
-        count = _copy_marked(stack, count, count + near, count)
-    return Active(0, count, Folded(box, (a, b, c, d)))
+            keep[j], (e, f, g, h) = _keep_or_fold(request(crowd, first + j), box, goal)
+            a, b, c, d = a + e, b + f, c + g, d + h
+        for j in range(size):
+            rows[np.uint64(count)] = first + j
+            count += keep[j]
+    return count, (a, b, c, d)
+
+
+@helper(forceinline=False)
+def load(crowd: Crowd, rows: NDArray[np.int64], goal: Goal, stack: Stack) -> None:
+    """Start the stack with these rows of a crowd."""
+    for i in range(len(rows)):
+        pan, tilt, width, height, weight = request(crowd, rows[i])
+        hidden = len(goal.zones) > 0 and is_hidden(goal.zones, pan, tilt, width, height)
+        _put(stack.columns, i, (pan, tilt, width, height, 0.0 if hidden else weight))
 
 
 @helper(forceinline=False)
@@ -107,34 +108,31 @@ def _put(columns: Floats, i: int, values: tuple[float, float, float, float, floa
 
 
 @helper(fastmath=ANY_ORDER, forceinline=False)
-def _mark(
-    stack: Stack, start: int, stop: int, box: Box, goal: Goal
-) -> tuple[int, tuple[float, float, float, float]]:
-    """Flag and count the users to keep, and sum the others at the box's corners.
-
-    Only IOM at one width is bilinear between corners. Otherwise only users who get nothing go.
-    """
+def _mark(stack: Stack, start: int, stop: int, box: Box, goal: Goal) -> tuple[int, Corners]:
+    """Flag and count the users to keep, and sum the others at the box's corners."""
     columns, keep, _ = stack
-    foldable = box.narrow == box.wide and not goal.metric.iou
-    frame_width, frame_height = box.wide, box.wide / goal.aspect
     count, a, b, c, d = 0, 0.0, 0.0, 0.0, 0.0
     for i in span(start, stop):
-        pan, tilt, width, height, weight = user(columns, i)
-        x0, x1, near_x, bent_x = _shape(pan, width, frame_width, box.left, box.right)
-        y0, y1, near_y, bent_y = _shape(tilt, height, frame_height, box.bottom, box.top)
-        kept = near_x & near_y & (bent_x | bent_y | (not foldable))
+        kept, (e, f, g, h) = _keep_or_fold(user(columns, i), box, goal)
         keep[i] = kept
-        count += kept
-        delta = (0.0 if kept else weight) / max(width * height, frame_width * frame_height)
-        a, b = a + delta * y0 * x0, b + delta * y0 * x1
-        c, d = c + delta * y1 * x0, d + delta * y1 * x1
+        count, a, b, c, d = count + kept, a + e, b + f, c + g, d + h
     return count, (a, b, c, d)
 
 
-@helper
-def _touches(centre: float, size: float, frame_size: float, low: float, high: float) -> bool:
-    start, end, top = trapezoid(centre, size, frame_size)
-    return (start - high < top) & (low - end < top) & (top > 0)
+@helper(fastmath=ANY_ORDER)
+def _keep_or_fold(values: tuple[float, ...], box: Box, goal: Goal) -> tuple[bool, Corners]:
+    """Whether a user must stay in the list, or else what it adds at the box's corners.
+
+    Only IOM at one width is bilinear between corners. Otherwise only users who get nothing go.
+    """
+    pan, tilt, width, height, weight = values
+    foldable = (box.narrow == box.wide) & (not goal.metric.iou)
+    frame_width, frame_height = box.wide, box.wide / goal.aspect
+    x0, x1, near_x, bent_x = _shape(pan, width, frame_width, box.left, box.right)
+    y0, y1, near_y, bent_y = _shape(tilt, height, frame_height, box.bottom, box.top)
+    kept = near_x & near_y & (weight > 0) & (bent_x | bent_y | (not foldable))
+    delta = (0.0 if kept else weight) / max(width * height, frame_width * frame_height)
+    return kept, (delta * y0 * x0, delta * y0 * x1, delta * y1 * x0, delta * y1 * x1)
 
 
 @helper
@@ -146,4 +144,4 @@ def _shape(
     first, last = shared_length(start, end, top, low), shared_length(start, end, top, high)
     bent = ((low < start) & (start < high)) | ((low < end) & (end < high))
     bent |= (start - low > top) | (high - end > top)  # Given that it is positive somewhere.
-    return first, last, _touches(centre, size, frame_size, low, high), bent
+    return first, last, (start - high < top) & (low - end < top) & (top > 0), bent

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import helper
 from sharecam_ros.solver.trapezoid import rank
 
@@ -12,6 +12,7 @@ __all__ = [
     "WIDTH",
     "Bound",
     "Box",
+    "Corners",
     "Folded",
     "Goal",
     "Metric",
@@ -21,6 +22,7 @@ __all__ = [
 ]
 
 PAN, TILT, WIDTH = range(3)
+Corners = tuple[float, float, float, float]  # Bottom left and right, then top left and right.
 
 
 class Metric(NamedTuple):
@@ -50,9 +52,21 @@ class Box(NamedTuple):
     narrow: float
     wide: float
 
+    def around(self, other: "Box") -> "Box":
+        """The least box that holds both."""
+        return Box._make((max if k % 2 else min)(self[k], other[k]) for k in range(6))
+
+    def within(self, other: "Box") -> "Box":
+        """The part of this box that is in the other."""
+        return Box._make((min if k % 2 else max)(self[k], other[k]) for k in range(6))
+
+    def holds(self, other: "Box") -> bool:
+        """Whether every frame of another box is in this one."""
+        return all(self[k] <= other[k] and other[k + 1] <= self[k + 1] for k in (0, 2, 4))
+
 
 class Point(NamedTuple):
-    """A frame and its true sum."""
+    """A frame and its sum, or a floor for that."""
 
     value: float
     pan: float
@@ -72,11 +86,18 @@ class Folded(NamedTuple):
     """The sum of the users who are bilinear on a box, given by its values at the corners."""
 
     box: Box
-    corners: tuple[float, float, float, float]  # Bottom left and right, then top left and right.
+    corners: Corners
+
+    def plus(self, corners: Corners, sign: float = 1.0) -> "Folded":
+        """With another sum on the same box added."""
+        a, b, c, d = (
+            mine + sign * other for mine, other in zip(self.corners, corners, strict=True)
+        )
+        return Folded(self.box, (a, b, c, d))
 
 
 @helper
-def unfold(folded: Folded, inner: Box) -> tuple[float, float, float, float]:
+def unfold(folded: Folded, inner: Box) -> Corners:
     """The folded sum at the corners of a box within its own."""
     outer, (a, b, c, d) = folded
     across = 1 / (outer.right - outer.left) if outer.right > outer.left else 0.0

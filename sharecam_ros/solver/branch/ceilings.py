@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharecam_ros.solver.branch.box import Box
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
+from sharecam_ros.solver.branch.box import Box, Goal
 from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
+from sharecam_ros.solver.zones import forbidden
 
-__all__ = ["NO_CEILINGS", "Ceilings", "Live", "shrink"]
+__all__ = ["NO_CEILINGS", "Ceilings", "Live", "black_out", "shrink"]
 
 
 class Ceilings(NamedTuple):
@@ -50,17 +51,27 @@ def shrink(ceilings: Ceilings, box: Box, threshold: float) -> Live:
         if peaks[k] <= threshold:
             cut_off = max(cut_off, peaks[k])
             continue
-        for row in _crossed(box.bottom - tilt, box.top - tilt, tilt_step, cells.shape[1]):
-            for column in _crossed(box.left - pan, box.right - pan, pan_step, cells.shape[2]):
-                ceiling = cells[k, row, column]
-                if ceiling <= threshold:
-                    cut_off = max(cut_off, ceiling)
-                    continue
-                peak, count = max(peak, ceiling), count + 1
-                x, y = pan + column * pan_step, tilt + row * tilt_step
-                left, right = min(left, x), max(right, x + pan_step)
-                bottom, top = min(bottom, y), max(top, y + tilt_step)
-                narrow, wide = min(narrow, least), max(wide, most)
+        first, end = _crossed(box.left - pan, box.right - pan, pan_step, cells.shape[2])
+        low, high = _crossed(box.bottom - tilt, box.top - tilt, tilt_step, cells.shape[1])
+        for row in range(low, high):
+            line = cells[k, row, first:end]
+            above, highest, highest_below = _scan(line, threshold)
+            cut_off = max(cut_off, highest_below)
+            if above == 0:
+                continue
+            start, last = 0, len(line) - 1
+            while line[start] <= threshold:
+                start += 1
+            while line[last] <= threshold:
+                last -= 1
+            peak, count = max(peak, highest), count + above
+            left = min(left, pan + (first + start) * pan_step)
+            right = max(right, pan + (first + last + 1) * pan_step)
+            bottom, top = (
+                min(bottom, tilt + row * tilt_step),
+                max(top, tilt + (row + 1) * tilt_step),
+            )
+            narrow, wide = min(narrow, least), max(wide, most)
     if count:
         left, right = clamp(left, box.left, box.right), clamp(right, box.left, box.right)
         bottom, top = clamp(bottom, box.bottom, box.top), clamp(top, box.bottom, box.top)
@@ -68,6 +79,36 @@ def shrink(ceilings: Ceilings, box: Box, threshold: float) -> Live:
     return Live(box, peak, cut_off, count)
 
 
+@kernel(_nrt=False)
+def black_out(ceilings: Ceilings, k: int, goal: Goal) -> None:
+    """Rule out the cells of slab k that lie wholly within a zone's forbidden centres."""
+    cells, slab = ceilings.cells[k], ceilings.slabs[k]
+    for zone in range(len(goal.zones)):
+        left, right, bottom, top, _, _ = forbidden(goal.zones, zone, slab[2], goal.aspect)
+        columns = _within(left - slab[0], right - slab[0], ceilings.pan_step, cells.shape[1])
+        for row in _within(bottom - slab[1], top - slab[1], ceilings.tilt_step, cells.shape[0]):
+            for column in columns:
+                cells[row, column] = -math.inf
+
+
 @helper
-def _crossed(low: float, high: float, step: float, count: int) -> range:
-    return range(max(min(int(low / step), count - 1), 0), min(int(high / step) + 1, count))
+def _within(low: float, high: float, step: float, count: int) -> range:
+    margin = 1e-3  # Of a cell: far above rounding, since a zone's border is allowed.
+    first, end = low / step + 1 + margin, high / step - margin
+    return range(int(clamp(first, 0.0, float(count))), int(clamp(end, 0.0, float(count))))
+
+
+@helper(fastmath=ANY_ORDER)
+def _scan(line: Floats, threshold: float) -> tuple[int, float, float]:
+    """How many cells are above the threshold, the highest cell, and the highest that is not."""
+    count, highest, below = 0, 0.0, 0.0
+    for j in range(len(line)):
+        count += line[j] > threshold
+        highest = max(highest, line[j])
+        below = max(below, 0.0 if line[j] > threshold else line[j])
+    return count, highest, below
+
+
+@helper
+def _crossed(low: float, high: float, step: float, count: int) -> tuple[int, int]:
+    return max(min(int(low / step), count - 1), 0), max(min(int(high / step) + 1, count), 0)

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import BOUNDS_CHECKED, COMPILED, helper
 
 __all__ = ["add_four", "pick"]
 
 
 @helper
-def pick(flags: NDArray[Any], picked: NDArray[np.int64]) -> int:
+def pick(flags: NDArray[Any], picked: NDArray[Any]) -> int:
     """List the flags that are set, in place if need be, and count them. Nothing is mispredicted."""
     count = 0
     for j in range(len(flags)):

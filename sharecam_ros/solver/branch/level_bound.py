@@ -5,9 +5,9 @@ product of two such lines is bilinear, so the sum is at most the largest of four
 The slack shrinks with the square of the box's size, and is zero once no plateau edge crosses it.
 """
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.branch.active import Active, span, user
 from sharecam_ros.solver.branch.box import PAN, TILT, Bound, Box, Point, unfold
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import ANY_ORDER, helper
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
 
@@ -49,20 +49,21 @@ def bound_iou(
     `least`, and each gets its part of the user's IOU.
     """
     frame_width, frame_height = box.wide, box.wide / aspect
-    true = upper = slack = (0.0, 0.0, 0.0, 0.0)
+    upper = slack = (0.0, 0.0, 0.0, 0.0)
     for i in span(active.start, active.stop):
         pan, tilt, width, height, weight = user(columns, i)
         x0, x1, x_excess, x_where = _chord(pan, width, frame_width, box.left, box.right)
         y0, y1, y_excess, y_where = _chord(tilt, height, frame_height, box.bottom, box.top)
         areas = width * height + box.narrow * (box.narrow / aspect)
-        least = max(width + frame_width - period, 1e-200)
-        true = _add(true, _ious((x0, x1, y0, y1), least, areas, weight))
+        least = max(width + frame_width - period, 1e-100)
         x0, x1, y0, y1 = x0 + x_excess, x1 + x_excess, y0 + y_excess, y1 + y_excess
         upper = _add(upper, _ious((x0, x1, y0, y1), least, areas, weight))
         delta = weight / areas
         x_slack, y_slack = delta * x_excess * (y0 + y1), delta * y_excess * (x0 + x1)
         slack = _add(slack, (x_slack, x_slack * x_where, y_slack, y_slack * y_where))
-    return _conclude(box, true, upper, slack)
+    # To save half the work, the corners get a floor for their sum: IOU's slope is at most 4 δ.
+    loss = -4 * (slack[0] + slack[2])
+    return _conclude(box, _add(upper, (loss, loss, loss, loss)), upper, slack)
 
 
 @helper
@@ -85,21 +86,20 @@ def _add(sums: Four, terms: Four) -> Four:
 @helper(fastmath=ANY_ORDER)
 def _ious(lengths: Four, least: float, areas: float, weight: float) -> Four:
     x0, x1, y0, y1 = lengths
-    both0, both1 = max(x0, least), max(x1, least)
-    left, right = weight * x0 / both0, weight * x1 / both1
     return (
-        left * _iou(both0 * y0, areas),
-        right * _iou(both1 * y0, areas),
-        left * _iou(both0 * y1, areas),
-        right * _iou(both1 * y1, areas),
+        _iou(x0, y0, least, areas, weight),
+        _iou(x1, y0, least, areas, weight),
+        _iou(x0, y1, least, areas, weight),
+        _iou(x1, y1, least, areas, weight),
     )
 
 
 @helper(fastmath=ANY_ORDER)
-def _iou(shared: float, areas: float) -> float:
+def _iou(across: float, up: float, least: float, areas: float, weight: float) -> float:
     """A bound on the shared area can pass what is possible. There, follow the tangent at 1."""
-    possible = min(shared, areas / 2)
-    return (possible + 2 * (shared - possible)) / (areas - possible)
+    both = max(across, least)
+    possible = min(both * up, areas / 2)
+    return weight * across * (2 * both * up - possible) / (both * (areas - possible))
 
 
 @helper

@@ -9,21 +9,26 @@ counts partly as a user of each, linearly in 1 / area. That gives the right δ a
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.branch.lanes import add_four, pick
 from sharecam_ros.solver.crowd import Crowd, request
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
-__all__ = ["LONG_CELL", "Grid", "Interior", "Raster", "rasterise"]
+__all__ = ["LONG_CELL", "Grid", "Interior", "Raster", "Tally"]
 
 LONG_CELL = 16  # In ordinary cells.
 _BLOCK = 256  # A power of two.
+# Where the fields of a block start in two scratch arrays. The compiler vectorises the loop that
+# fills them only if these are constants.
+_LEFT, _RIGHT, _BOTTOM, _TOP, _OWN, _FOLLOWING = range(0, 6 * _BLOCK, _BLOCK)
+_KNOT, _ON_GRID = _OWN, _FOLLOWING
 _RECIPROCALS = {"nnan", "nsz", "arcp", "contract"}
 
 
@@ -65,25 +70,46 @@ class Raster(NamedTuple):
     integrals: Floats
     edges: Floats
     weight: float
+    noise: float  # The most that rounding can have changed an integral.
 
 
-def rasterise(crowd: Crowd, grid: Grid) -> Raster:
-    """The tables of a crowd."""
+class Tally:
+    """The users' corners, spread on a grid. It is linear in the users, who can come and go."""
 
-    def spread(part: Crowd) -> tuple[Floats, Floats]:
-        shares = np.zeros((grid.knots, grid.rows, grid.columns, 2))
-        corners = np.zeros((4, grid.rows, grid.columns))
-        scratch = np.empty((6, _BLOCK)), np.empty((6, _BLOCK), np.int64)
-        _spread(part, grid, shares.ravel(), corners.ravel(), *scratch)
-        return shares, corners
+    def __init__(self, crowd: Crowd, grid: Grid) -> None:
+        self.grid, self.users = grid, len(crowd.rectangles)
+        (self._shares, self._corners, self.weight), *others = crowd.in_parts(self._of_part)
+        for shares, corners, weight in others:
+            self._shares += shares
+            self._corners += corners
+            self.weight += weight
 
-    (shares, corners), *others = crowd.in_parts(spread)
-    for more_shares, more_corners in others:
-        shares += more_shares
-        corners += more_corners
-    integrals, edges = np.empty(shares.shape[:3]), np.zeros(corners.shape)
-    _integrate(shares, grid, integrals, np.empty((2, grid.columns)))
-    return Raster(integrals, edges, _count_edges(corners, grid, edges, np.zeros((2, grid.columns))))
+    def add(self, crowd: Crowd) -> None:
+        """Add users, or with negative weights take them out. `users` and `weight` only grow."""
+        self.users += len(crowd.rectangles)
+        self.weight += self._spread(crowd, self._shares, self._corners)
+
+    def raster(self) -> Raster:
+        """Sum the tables."""
+        grid = self.grid
+        integrals, edges = np.empty(self._shares.shape[:3]), np.zeros(self._corners.shape)
+        _integrate(self._shares, grid, integrals, np.empty((2, grid.columns)))
+        weight = _count_edges(self._corners, grid, edges, np.zeros((2, grid.columns)))
+        # An entry is a sum of this many rounded terms, each at most all weight over all cells.
+        terms = self.users + 2 * (grid.rows + grid.columns + grid.knots)
+        area = grid.columns + (LONG_CELL - 1) * grid.pan_interior.cells
+        area *= grid.rows + (LONG_CELL - 1) * grid.tilt_interior.cells
+        noise = (16 * terms * sys.float_info.epsilon + 1e-10) * self.weight * area
+        return Raster(integrals, edges, weight, noise)
+
+    def _of_part(self, part: Crowd) -> tuple[Floats, Floats, float]:
+        nodes = self.grid.rows, self.grid.columns
+        shares, corners = np.zeros((self.grid.knots, *nodes, 2)), np.zeros((4, *nodes))
+        return shares, corners, self._spread(part, shares, corners)
+
+    def _spread(self, crowd: Crowd, shares: Floats, corners: Floats) -> float:
+        scratch = np.empty(6 * _BLOCK), np.empty(6 * _BLOCK, np.int32)
+        return _spread(crowd, self.grid, shares.ravel(), corners.ravel(), *scratch)
 
 
 @kernel(fastmath=_RECIPROCALS, _nrt=False)
@@ -93,40 +119,40 @@ def _spread(
     shares: Floats,
     corners: Floats,
     parts: Floats,
-    nodes: NDArray[np.int64],
-) -> None:
-    """Add the users to two flat tables.
+    nodes: NDArray[np.int32],
+) -> float:
+    """Add the users to two flat tables, and return the total size of the weights on the grid.
 
     `shares` has, for each knot and node, what goes to that knot and what goes to the next.
     `corners` has the weight of the bottom left, bottom right, top left and top right corners.
     """
-    # With rows of a known length, the compiler can tell that they do not overlap.
-    parts, nodes = parts.reshape(6, _BLOCK), nodes.reshape(6, _BLOCK)
-    layer, picked = grid.rows * grid.columns, nodes[5]
+    layer, picked, total = grid.rows * grid.columns, nodes[_ON_GRID:], 0.0
     for first in range(0, len(crowd.rectangles), _BLOCK):
         size = min(_BLOCK, len(crowd.rectangles) - first)
         for j in range(size):  # On its own, so that it vectorises.
             _locate(request(crowd, first + j), grid, parts, nodes, j)
         for place in range(pick(picked[:size], picked)):
             j = picked[place] & (_BLOCK - 1)  # Tells the compiler that it is not negative.
-            own, following = parts[4, j], parts[5, j]
+            own, following = parts[_OWN + j], parts[_FOLLOWING + j]
+            total += abs(own + following)
             for side in range(2):
-                dx = parts[side, j]
+                dx = parts[_LEFT + side * _BLOCK + j]
                 pairs = (own - own * dx, following - following * dx, own * dx, following * dx)
                 for end in range(2):
-                    dy, sign = parts[2 + end, j], 1.0 if side == end else -1.0
-                    node = nodes[side, j] + nodes[2 + end, j]
-                    below = 2 * (nodes[4, j] + node)
+                    dy, sign = parts[_BOTTOM + end * _BLOCK + j], 1.0 if side == end else -1.0
+                    node = nodes[_LEFT + side * _BLOCK + j] + nodes[_BOTTOM + end * _BLOCK + j]
+                    below = 2 * (nodes[_KNOT + j] + node)
                     add_four(shares, below, pairs, sign * (1 - dy))
                     add_four(shares, below + 2 * grid.columns, pairs, sign * dy)
                     corners[np.uint64((2 * end + side) * layer + node)] += own + following
+    return total
 
 
 @helper(fastmath=_RECIPROCALS)
 def _locate(
-    user: tuple[float, ...], grid: Grid, parts: Floats, nodes: NDArray[np.int64], j: int
+    user: tuple[float, ...], grid: Grid, parts: Floats, nodes: NDArray[np.int32], j: int
 ) -> None:
-    """Column j gets the node before each of the user's edges and how far beyond it the edge is,
+    """Place j gets the node before each of the user's edges and how far beyond it the edge is,
     the user's knot and its weight for that knot and the next, and whether it is on the grid."""
     pan, tilt, width, height, weight = user
     x, y = (pan - grid.left) / grid.pan_step, (tilt - grid.bottom) / grid.tilt_step
@@ -136,11 +162,12 @@ def _locate(
     right = _place(x + width / 2, grid.pan_interior, last_column)
     bottom = _place(y - height / 2, grid.tilt_interior, last_row)
     top = _place(y + height / 2, grid.tilt_interior, last_row)
-    nodes[5, j] = (right > 0) & (left < last_column) & (top > 0) & (bottom < last_row)
-    parts[0, j], parts[1, j] = left - np.floor(left), right - np.floor(right)
-    parts[2, j], parts[3, j] = bottom - np.floor(bottom), top - np.floor(top)
-    nodes[0, j], nodes[1, j] = np.int32(left), np.int32(right)
-    nodes[2, j], nodes[3, j] = np.int32(bottom) * grid.columns, np.int32(top) * grid.columns
+    nodes[_ON_GRID + j] = (right > 0) & (left < last_column) & (top > 0) & (bottom < last_row)
+    parts[_LEFT + j], parts[_RIGHT + j] = left - np.floor(left), right - np.floor(right)
+    parts[_BOTTOM + j], parts[_TOP + j] = bottom - np.floor(bottom), top - np.floor(top)
+    nodes[_LEFT + j], nodes[_RIGHT + j] = np.int32(left), np.int32(right)
+    nodes[_BOTTOM + j] = np.int32(np.floor(bottom) * grid.columns)
+    nodes[_TOP + j] = np.int32(np.floor(top) * grid.columns)
 
     area = max(width * height, grid.first_knot**2)
     k = np.floor(clamp((math.sqrt(area) - grid.first_knot) / grid.knot_step, 0.0, grid.knots - 1.0))
@@ -148,8 +175,8 @@ def _locate(
     upper = (grid.first_knot + (k + 1) * grid.knot_step) ** 2
     # After the last knot comes one of infinite area, whose users add nothing.
     own = weight * lower * (1.0 if k == grid.knots - 1 else (upper - area) / (upper - lower)) / area
-    parts[4, j], parts[5, j] = own, weight - own
-    nodes[4, j] = np.int32(k) * (grid.rows * grid.columns)
+    parts[_OWN + j], parts[_FOLLOWING + j] = own, weight - own
+    nodes[_KNOT + j] = np.int32(k * (grid.rows * grid.columns))
 
 
 @helper(fastmath=_RECIPROCALS)

@@ -8,19 +8,21 @@ No frame in a slab of widths shares more area than the widest, or has more δ th
 """
 
 import math
-import sys
 from typing import NamedTuple
 
 import numpy as np
 
-from sharecam_ros.solver.branch.box import Box, Point
-from sharecam_ros.solver.branch.ceilings import Ceilings
-from sharecam_ros.solver.branch.raster import LONG_CELL, Grid, Interior, Raster, rasterise
-from sharecam_ros.solver.crowd import Crowd
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
+from sharecam_ros.solver.branch.box import Box, Goal, Point
+from sharecam_ros.solver.branch.ceilings import Ceilings, black_out
+from sharecam_ros.solver.branch.raster import LONG_CELL, Grid, Interior, Raster
+from sharecam_ros.solver.crowd import side_by_side
 from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
+from sharecam_ros.solver.zones import is_allowed
 
 __all__ = ["raster_ceilings"]
+
+_THREADED_NODES = 200_000
 
 
 class _Side(NamedTuple):
@@ -33,27 +35,36 @@ class _Side(NamedTuple):
 
 
 def raster_ceilings(
-    crowd: Crowd, box: Box, grid: Grid, narrow: Floats, wide: Floats
+    raster: Raster, grid: Grid, widths: Floats, box: Box, goal: Goal
 ) -> tuple[Ceilings, Point]:
-    """Ceilings for slabs of a box, and the frame that looks best, with an estimate of its sum."""
-    raster = rasterise(crowd, grid)
+    """Ceilings for slabs of a box, and the frame that looks best, with an estimate of its sum.
+
+    `widths` has a row for each slab: its least and its greatest width.
+    """
     rows = int((box.top - box.bottom) / grid.tilt_step) + 2
     columns = int((box.right - box.left) / grid.pan_step) + 2
-    cells, slabs = np.empty((len(wide), rows, columns)), np.empty((len(wide), 4))
-    slabs[:, 2], slabs[:, 3] = narrow, wide
-    ceilings = Ceilings(cells, np.empty(len(wide)), slabs, grid.pan_step, grid.tilt_step)
-    # A table's entry is a sum of this many rounded terms, each at most all weight over all cells.
-    terms = len(crowd.rectangles) + 2 * (grid.rows + grid.columns + grid.knots)
-    area = grid.columns + (LONG_CELL - 1) * grid.pan_interior.cells
-    area *= grid.rows + (LONG_CELL - 1) * grid.tilt_interior.cells
-    noise = (16 * terms * sys.float_info.epsilon + 1e-10) * raster.weight * area
-    scratch = np.empty((grid.rows + 2, grid.columns))
-    return ceilings, _fill(ceilings, raster, grid, box, noise, scratch)
+    cells, slabs, peaks = (
+        np.empty((len(widths), rows, columns)),
+        np.empty((len(widths), 4)),
+        np.empty(len(widths)),
+    )
+    slabs[:, 2:] = widths
+
+    def fill(some: slice) -> Point:
+        part = Ceilings(cells[some], peaks[some], slabs[some], grid.pan_step, grid.tilt_step)
+        return _fill(part, raster, grid, box, goal, np.empty((grid.rows + 2, grid.columns)))
+
+    threaded = len(widths) > 1 and len(widths) * grid.rows * grid.columns > _THREADED_NODES
+    middle = len(widths) // 2
+    guess = max(
+        side_by_side(fill, [slice(middle), slice(middle, None)] if threaded else [slice(None)])
+    )
+    return Ceilings(cells, peaks, slabs, grid.pan_step, grid.tilt_step), guess
 
 
 @kernel(_nrt=False)
 def _fill(
-    ceilings: Ceilings, raster: Raster, grid: Grid, box: Box, noise: float, scratch: Floats
+    ceilings: Ceilings, raster: Raster, grid: Grid, box: Box, goal: Goal, scratch: Floats
 ) -> Point:
     cells, peaks, slabs, pan_step, tilt_step = ceilings
     guess = Point(-math.inf, box.left, box.bottom, box.wide)
@@ -65,11 +76,10 @@ def _fill(
         slabs[k, 1] = grid.bottom + (y.first + size / 2) * tilt_step
         integral = scratch[2:]
         gain = _blend(raster.integrals, grid, least, integral)
-        value, row, column = _interpolate(integral, x, y, cells[k], scratch[0], scratch[1])
-        if value > guess.value:
-            pan, tilt = slabs[k, 0] + column * pan_step, slabs[k, 1] + row * tilt_step
-            guess = Point(value, pan, tilt, slabs[k, 3])
-        peaks[k] = _add_errors(integral, raster.edges, x, y, 1 / least**2, noise * gain, cells[k])
+        guess = _interpolate(integral, x, y, ceilings, k, goal, guess, scratch[0], scratch[1])
+        black_out(ceilings, k, goal)
+        noise = raster.noise * gain
+        peaks[k] = _add_errors(integral, raster.edges, x, y, 1 / least**2, noise, cells[k])
     return guess
 
 
@@ -101,15 +111,23 @@ def _blend(integrals: Floats, grid: Grid, size: float, integral: Floats) -> floa
 
 @helper(fastmath=ANY_ORDER, forceinline=False)
 def _interpolate(
-    integral: Floats, x: _Side, y: _Side, cells: Floats, strip: Floats, line: Floats
-) -> tuple[float, int, int]:
-    """Fill in each cell's highest interpolated sum. Returns the best (sum, row, column) of a node.
+    integral: Floats,
+    x: _Side,
+    y: _Side,
+    ceilings: Ceilings,
+    k: int,
+    goal: Goal,
+    best: Point,
+    strip: Floats,
+    line: Floats,
+) -> Point:
+    """Give each cell of slab k its highest interpolated sum. Returns the best allowed node.
 
     That sum is bilinear until an edge of the frame crosses a grid line, which the near edges do at
     the cell's borders and the far edges once in between. So it peaks at one of nine points.
     """
+    cells, slab, far = ceilings.cells[k], ceilings.slabs[k], strip[x.whole :]
     rows, columns = cells.shape
-    far, best = strip[x.whole :], (-math.inf, 0, 0)
     for half_row in range(2 * rows + 1):
         row, between = half_row // 2, half_row % 2
         low, high = y.first + row, y.first + row + y.whole
@@ -124,10 +142,11 @@ def _interpolate(
             middle = far[j + 1] - strip[j + 1] + (strip[j + 1] - strip[j]) * x.fraction
             last = far[j + 1] + (far[j + 2] - far[j + 1]) * x.fraction - strip[j + 1]
             line[j], highest = max(first, middle, last), max(highest, first)
-        for j in range(columns if highest > best[0] and not between else 0):
+        for j in range(columns if highest > best.value and not between else 0):
             first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
-            if first > best[0]:
-                best = (first, row, j)
+            pan, tilt = slab[0] + j * ceilings.pan_step, slab[1] + row * ceilings.tilt_step
+            if first > best.value and is_allowed(goal.zones, pan, tilt, slab[3], goal.aspect):
+                best = Point(first, pan, tilt, slab[3])
         for j in range(columns if half_row > 0 else 0):
             cells[(half_row - 1) // 2, j] = max(cells[(half_row - 1) // 2, j], line[j])
         for j in range(columns if row < rows and not between else 0):

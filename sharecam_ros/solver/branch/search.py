@@ -1,165 +1,219 @@
-"""The depth-first search over boxes."""
+"""Rules out what rasters can, from coarse to fine, and branches over the rest."""
 
 import math
-from typing import NamedTuple
+from copy import copy
+from functools import reduce
 
-from sharecam_ros.solver.branch.active import Active, Stack, gather, narrow_down, user
-from sharecam_ros.solver.branch.box import PAN, TILT, WIDTH, Bound, Box, Goal, Point, halves
-from sharecam_ros.solver.branch.ceilings import Ceilings, shrink
-from sharecam_ros.solver.branch.level_bound import bound_iom, bound_iou
-from sharecam_ros.solver.branch.zoom_bound import bound_zoom
-from sharecam_ros.solver.crowd import Crowd
-from sharecam_ros.solver.inputs import Floats
-from sharecam_ros.solver.kernel import helper, kernel
-from sharecam_ros.solver.trapezoid import clamp, rank
-from sharecam_ros.solver.zones import cut_at_zone, forbidden, is_allowed, is_inside, zone_in
+import numpy as np
 
-__all__ = ["Outcome", "branch_and_bound"]
+from sharecam_ros.solver.branch.active import new_stack
+from sharecam_ros.solver.branch.box import WIDTH, Box, Goal, Point, halves
+from sharecam_ros.solver.branch.boxes import branch_and_bound
+from sharecam_ros.solver.branch.ceilings import shrink
+from sharecam_ros.solver.branch.grid_plan import GridPlan
+from sharecam_ros.solver.branch.passes import SECONDS_PER_READ, Reader, condensed
+from sharecam_ros.solver.branch.region import Region
+from sharecam_ros.solver.camera import Frame
+from sharecam_ros.solver.crowd import side_by_side
+from sharecam_ros.solver.trapezoid import clamp
+from sharecam_ros.solver.zones import is_allowed
 
-_BETTER = 1 + 1e-13  # Rounding alone does not displace the best frame.
-_BOX_VISITS = 100  # A box costs as much as this many users in it.
-_OWN_FRAMES = 16
-_FEW_LEVELS = 4
-_MANY_CELLS = 8
-_THIN = 1.0001  # A ratio of widths.
+__all__ = ["Search"]
 
+# What work is counted as.
+_SECONDS_PER_VISIT = 1e-8  # Of a user in a box, or twice that with IOU.
+_VISITS_TO_START = 3  # Of each user, before the first box is cut.
+_SECONDS_PER_SORTED = 1.5e-8
+_SECONDS_PER_STEP = 1e-4
 
-class Outcome(NamedTuple):
-    """The best frame found, and bounds on the frames that were ruled out and on those that were
-    left when the work ran out. The last is 0 if none were left."""
-
-    best: Point
-    dismissed: float
-    unsearched: float
-    visits: int
-
-
-class _Node(NamedTuple):
-    box: Box
-    active: Active
-    bound: Bound
+_SHARED_USERS = 30_000  # From here on, two threads share out the parts of a sorted crowd.
+_DIVISIBLE_USERS = 10_000  # A smaller crowd is not worth sorting, or searching for islands.
+_FINER = 0.45  # Further ceilings must leave at most this share of the slack.
+# A large region is divided until its parts' ceilings have no more slack than this.
+_GOOD_SLACK, _GOOD_SLACK_WITH_SLABS = 0.05, 0.11
+_SORT_AREA, _PART_AREA = 60, 20  # In frames. Smaller parts would share most of their users.
+_BAND = 3  # The ratio of widths that one grid serves well.
+_ISLANDS = 0.5  # Halves that shrink to this share of a region had empty space between them.
+_COSTLY = 8  # In rasters. Branching that costs more makes even small regions worth halving.
+_LEAST_TRAVEL, _LEAST_COSTLY_TRAVEL = 0.25, 0.03  # Of a region that is halved, in frames.
 
 
-@kernel
-def branch_and_bound(
-    crowd: Crowd, stack: Stack, root: Box, goal: Goal, ceilings: Ceilings, best: Point, budget: int
-) -> Outcome:
-    """Search a box for a frame better than `best`, visiting at most `budget` users."""
-    active = gather(crowd, root, goal, stack)
-    if len(goal.levels) == 0 and active.stop <= _OWN_FRAMES:
-        best = _try_own_frames(stack.columns, active, root, goal, best)
-    node = _Node(root, active, Bound(math.inf, PAN, math.inf))
-    node, dismissed, best = _examine(stack.columns, node, goal, ceilings, best)
-    pending, visits = [node], 0
-    # Invariant: every frame is in a pending box or scores at most `dismissed`. The lists of the
-    # pending boxes lie on the stack in the same order, so none is overwritten before its turn.
-    while pending:
-        box, active, bound = pending.pop()
-        if bound.value * goal.share <= best.value or _is_vain(box, bound, goal, best):
-            dismissed = max(dismissed, bound.value)
-            continue
-        users = _BOX_VISITS + len(goal.zones) + active.stop - active.start
-        visits += users * (1 if box.narrow == box.wide else 2)
-        if visits > budget:
-            unsearched = bound.value
-            for node in pending:
-                unsearched = max(unsearched, node.bound.value)
-            return Outcome(best, dismissed, unsearched, visits)
-        active = narrow_down(stack, active, box, goal)
-        for half in _divide(box, bound, goal):
-            node = _Node(half, active, bound)
-            node, cut_off, best = _examine(stack.columns, node, goal, ceilings, best)
-            dismissed = max(dismissed, cut_off)
-            pending.append(node)
-        if pending[-2].bound.value > pending[-1].bound.value:
-            pending[-2], pending[-1] = pending[-1], pending[-2]
-    return Outcome(best, dismissed, 0.0, visits)
+class Search:
+    """A search that can be stopped and resumed. Work is counted, so the outcome repeats.
 
+    Every frame is in a pending region, or scores at most `dismissed` or `best`.
+    """
 
-@helper
-def _is_vain(box: Box, bound: Bound, goal: Goal, best: Point) -> bool:
-    """If zones hide every request up to its very edge, no cut in width brings a bound down to 0."""
-    thin = bound.axis == WIDTH and box.wide < _THIN * box.narrow and len(goal.levels) == 0
-    return thin and best.value == 0 and len(goal.zones) > 0
+    def __init__(self, goal: Goal, pending: list[Region], best: Point) -> None:
+        self.goal, self.pending, self.best = goal, pending, best
+        self.dismissed = self.seconds = 0.0
 
+    @staticmethod
+    def of(reader: Reader, box: Box) -> "Search":
+        """A search of a whole box."""
+        nothing = Point(0.0, box.left, box.bottom, box.wide)
+        return Search(reader.goal, [Region(math.inf, box, reader)], nothing)
 
-@helper
-def _divide(box: Box, bound: Bound, goal: Goal) -> tuple[Box, Box]:
-    zone = zone_in(goal.zones, box, box.narrow, goal.aspect)
-    if zone >= 0:
-        return cut_at_zone(box, forbidden(goal.zones, zone, box.narrow, goal.aspect))
-    return halves(box, bound.axis, bound.cut, goal.levels)
+    @property
+    def bound(self) -> float:
+        """No frame scores more."""
+        return max(self.best.value, self.dismissed, *(region.bound for region in self.pending))
 
+    def run(self, seconds: float) -> bool:
+        """Work until `self.seconds` reaches this. Returns whether the search is complete."""
+        # A pass over a whole crowd has two threads of its own. The parts of a sorted one are dealt
+        # out to two searches that share nothing, so that the answer does not depend on timing.
+        large = any(region.reader.users >= _SHARED_USERS for region in self.pending)
+        if parts := sorted(self._work(seconds, defer=large), key=lambda region: region.bound):
+            shares = [Search(self.goal, parts[k::2], self.best) for k in range(2)]
+            side_by_side(lambda share: share._work(seconds - self.seconds, defer=False), shares)
+            self.best = max(share.best for share in shares)
+            self.dismissed = max(self.dismissed, *(share.dismissed for share in shares))
+            self.seconds += max(share.seconds for share in shares)
+            self.pending += [region for share in shares for region in share.pending]
+        return not self.pending
 
-@helper(forceinline=False)
-def _examine(
-    columns: Floats, node: _Node, goal: Goal, ceilings: Ceilings, best: Point
-) -> tuple[_Node, float, Point]:
-    """Shrink and bound a box. Also returns a bound on the part cut off, and the best frame."""
-    box, active, ceiling, cut_off = node.box, node.active, node.bound.value, 0.0
-    if len(ceilings.peaks):
-        box, peak, cut_off, _ = shrink(ceilings, box, best.value / goal.share)
-        ceiling = min(ceiling, peak)
-    zone = zone_in(goal.zones, box, box.narrow, goal.aspect)
-    if zone >= 0:  # It will be cut at the zone's border, and its parts bounded.
-        inside = is_inside(box, forbidden(goal.zones, zone, box.narrow, goal.aspect))
-        return _Node(box, active, Bound(0.0 if inside else ceiling, PAN, math.inf)), cut_off, best
-    if len(ceilings.peaks):
-        across = (box.right - box.left) / ceilings.pan_step
-        up = (box.top - box.bottom) / ceilings.tilt_step
-        # On so large a box the raster's bound is the better one, and it is free.
-        if ceiling == 0 or max(across, up) > _MANY_CELLS:
-            bound = Bound(ceiling, PAN if across > up else TILT, math.inf)
-            return _Node(box, active, bound), cut_off, best
-    (value, axis, cut), corner = _bound(columns, active, box, goal, best)
-    if corner.value > best.value * _BETTER:
-        best = corner
-    return _Node(box, active, Bound(min(value, ceiling), axis, cut)), cut_off, best
+    def offer(self, reader: Reader, pan: float, tilt: float, width: float) -> None:
+        """Score a frame, and keep it if it is allowed and the best so far."""
+        if is_allowed(self.goal.zones, pan, tilt, width, self.goal.aspect):
+            value = reader.score(Frame(pan, tilt, width, width / self.goal.aspect))
+            self.best = max(self.best, Point(value, pan, tilt, width))
 
+    def _work(self, seconds: float, defer: bool) -> list[Region]:
+        """Go depth first, so that few ceilings are in memory. Returns the deferred parts."""
+        deferred: list[Region] = []
+        while self.pending and self.seconds < seconds:
+            region = self._shrink(self.pending.pop())
+            if region.cells == 0:
+                continue
+            self.seconds += _SECONDS_PER_STEP
+            if region.reader.is_sorted:
+                region = region._replace(reader=region.reader.within(region.box))
+            step = None if region.screened else self._next_step(region, seconds)
+            if isinstance(step, list):
+                self.pending += sorted(step, key=lambda part: part.bound)
+            elif defer and region.reader.is_sorted:
+                deferred.append(region._replace(reader=copy(region.reader)))
+            elif step:
+                self.pending.append(self._refine(region, step))
+            elif self.goal.metric.iou and not region.screened:  # Costly: do it last, if at all.
+                self.pending.insert(0, region._replace(screened=True))
+            elif not self._branch(region, seconds):
+                break
+        return deferred
 
-@helper
-def _bound(
-    columns: Floats, active: Active, box: Box, goal: Goal, best: Point
-) -> tuple[Bound, Point]:
-    """A box's bound from its users, and a good frame. Its narrowest frames overlap no zone."""
-    if box.narrow == box.wide:
-        return _bound_level(columns, active, box, goal)
-    levels = rank(goal.levels, box.wide, 0.0) - rank(goal.levels, box.narrow, 0.0) + 1
-    if len(goal.levels) and (levels <= _FEW_LEVELS or goal.metric.iou):
-        return Bound(math.inf, WIDTH, math.inf), best  # Cheaper one level at a time.
-    if goal.metric.iou:
-        bound, overrated = _bound_level(columns, active, box, goal)
-        _, corner = _bound_level(columns, active, _face(box, box.narrow), goal)
-        if 2 * overrated.value >= bound.value + corner.value:  # Most slack comes from the width.
-            bound = Bound(bound.value, WIDTH, math.sqrt(box.narrow * box.wide))
-        return bound, corner
-    blocked = zone_in(goal.zones, box, box.wide, goal.aspect) >= 0
-    bound, width, hope = bound_zoom(columns, active, box, goal.aspect, blocked)
-    if hope <= best.value:
-        return bound, best
-    return bound, _bound_level(columns, active, _face(box, width), goal)[1]
+    def _shrink(self, region: Region) -> Region:
+        """The part of a region that could beat the best frame."""
+        if region.plan is None:
+            return region
+        box, peak, cut_off, cells = shrink(
+            region.ceilings, region.box, self.best.value / self.goal.share
+        )
+        self.dismissed = max(self.dismissed, cut_off)
+        return Region(min(peak, region.bound), box, *region[2:5], cells, region.screened)
 
+    def _next_step(self, region: Region, seconds: float) -> GridPlan | list[Region] | None:
+        """Finer ceilings, or parts that allow them, or None if it is time to branch."""
+        reader, plan = region.reader, region.plan
+        if reader.rasters_left <= 0 or (plan and region.branching_seconds < reader.seconds(plan)):
+            return self._levels_apart(region)
+        divisible = reader.users > _DIVISIBLE_USERS
+        large = divisible and region.area > (_PART_AREA if reader.is_sorted else _SORT_AREA)
+        if plan and (parts := self._parts_at_once(region, divisible, large, seconds)):
+            return parts
+        slack = _FINER * region.slack
+        if large and (plan or reader.is_sorted):
+            slabs = self.goal.metric.iou or len(self.goal.levels) == 0
+            slack = min(slack, _GOOD_SLACK_WITH_SLABS if slabs else _GOOD_SLACK)
+        if finer := reader.plan(region.box, slack):
+            return finer if self.seconds + reader.seconds(finer) < seconds else None
+        if large and not (plan or reader.is_sorted):
+            return self._sort(region, seconds)
+        if (plan or large) and self._has_room(reader):
+            if divisible and region.box.wide > _BAND * region.box.narrow:
+                return self._halves(region, WIDTH)
+            costly = plan and region.branching_seconds > _COSTLY * reader.seconds(plan)
+            least = _LEAST_COSTLY_TRAVEL if costly else _LEAST_TRAVEL
+            if max(region.travel) > least and (divisible or not reader.is_sorted):
+                return self._halves(region, region.longer_axis)
+        return self._levels_apart(region)
 
-@helper(forceinline=False)
-def _bound_level(columns: Floats, active: Active, box: Box, goal: Goal) -> tuple[Bound, Point]:
-    if goal.metric.iou:
-        return bound_iou(columns, active, box, goal.aspect, goal.metric.period)
-    return bound_iom(columns, active, box, goal.aspect)
+    def _parts_at_once(
+        self, region: Region, divisible: bool, large: bool, seconds: float
+    ) -> list[Region] | None:
+        """What should be done with a region even if it could have finer ceilings as it is."""
+        reader, box, iou = region.reader, region.box, self.goal.metric.iou
+        spread_out = large and region.cells > reader.sorts_above * region.footprint
+        if divisible and not reader.is_sorted and (iou or spread_out):
+            return self._sort(region, seconds)
+        if iou and box.wide > box.narrow * (1 + min(region.slack, 0.1) / 4):
+            return self._halves(region, WIDTH)  # Its ceilings have one thin slab.
+        if divisible and self._has_room(reader):
+            parts = self._halves(region, region.longer_axis)
+            if sum(part.footprint for part in parts) < _ISLANDS * region.footprint:
+                return parts
+        return None
 
+    def _has_room(self, reader: Reader) -> bool:
+        """Whether a crowd that is read whole for each region can afford another region."""
+        if reader.is_sorted:
+            return True
+        return sum(other.reader is reader for other in self.pending) <= reader.rasters_left / 2
 
-@helper
-def _face(box: Box, width: float) -> Box:
-    return Box(box.left, box.right, box.bottom, box.top, width, width)
+    def _refine(self, region: Region, plan: GridPlan) -> Region:
+        reader, box = region.reader, region.box
+        self.seconds += reader.seconds(plan)
+        reader.rasters_left -= 1
+        ceilings, guess = reader.ceilings(plan, box)
+        depth = (plan.widths[0, 1] - plan.widths[0, 0]) / guess.width  # Inflates the estimate.
+        if guess.value > self.best.value * (1 + min(plan.slack(box), 0.01) / 8 + depth / 2):
+            pan, tilt = clamp(guess.pan, *box[0:2]), clamp(guess.tilt, *box[2:4])
+            self.offer(reader, pan, tilt, clamp(guess.width, box.narrow, box.wide))
+        return Region(region.bound, box, reader, ceilings, plan)
 
+    def _sort(self, region: Region, seconds: float) -> list[Region] | None:
+        """Sort the crowd, for this region and for all others that read it."""
+        reader = region.reader
+        if not self._spend(_SECONDS_PER_SORTED * reader.users, seconds):
+            return None
+        boxes = [region.box, *(other.box for other in self.pending if other.reader is reader)]
+        whole = reader.within(reduce(Box.around, boxes))
+        self.pending = [r._replace(reader=whole) if r.reader is reader else r for r in self.pending]
+        return [region._replace(reader=whole)]
 
-@helper
-def _try_own_frames(columns: Floats, active: Active, root: Box, goal: Goal, best: Point) -> Point:
-    """Score what each user asked for, so that a lone user gets just that at any ε."""
-    for i in range(active.start, active.stop):
-        pan, tilt, width, _, _ = user(columns, i)
-        pan, tilt = clamp(pan, root.left, root.right), clamp(tilt, root.bottom, root.top)
-        width = clamp(width, root.narrow, root.wide)
-        _, point = _bound_level(columns, active, Box(pan, pan, tilt, tilt, width, width), goal)
-        if point.value > best.value * _BETTER and is_allowed(goal.zones, *point[1:], goal.aspect):
-            best = point
-    return best
+    def _halves(self, region: Region, axis: int) -> list[Region]:
+        cut = math.sqrt(region.box.narrow * region.box.wide) if axis == WIDTH else math.inf
+        boxes = halves(region.box, axis, cut, self.goal.levels)
+        return [self._shrink(region._replace(box=box)) for box in boxes]
+
+    def _levels_apart(self, region: Region) -> list[Region] | None:
+        """Users fold only at one width, so a large crowd takes a few zoom levels one by one."""
+        levels, box = self.goal.levels, region.box
+        if region.reader.users < _SHARED_USERS:
+            return None
+        count = np.count_nonzero((box.narrow <= levels) & (levels <= box.wide))
+        return self._halves(region, WIDTH) if 1 < count <= 3 else None
+
+    def _branch(self, region: Region, seconds: float) -> bool:
+        """Search a region to its end, or put it back if the work runs out."""
+        visit = _SECONDS_PER_VISIT * (2 if self.goal.metric.iou else 1)
+        crowd, corners = region.reader.near(region.box)
+        if self._spend(SECONDS_PER_READ * len(crowd.rectangles), seconds):
+            rows, folded = condensed(crowd, region.box, self.goal)
+            if self._spend(_VISITS_TO_START * visit * len(rows), seconds):
+                budget = int(min(seconds - self.seconds, 1e9) / visit)
+                start = crowd, rows, folded.plus(corners), new_stack(len(rows))
+                outcome = branch_and_bound(*start, self.goal, region.ceilings, self.best, budget)
+                self.best, self.dismissed = outcome.best, max(self.dismissed, outcome.dismissed)
+                self.seconds += visit * outcome.visits
+                if outcome.unsearched == 0:
+                    return True
+                region = region._replace(bound=min(region.bound, outcome.unsearched))
+        self.pending.append(region)
+        return False
+
+    def _spend(self, cost: float, seconds: float) -> bool:
+        """Count this work, if there is time for it."""
+        affordable = self.seconds + cost < seconds
+        self.seconds += cost * affordable
+        return affordable

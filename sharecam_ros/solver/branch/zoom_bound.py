@@ -7,9 +7,9 @@ only so far above its chord. The slack shrinks with the square of the box's size
 
 import math
 
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.branch.active import Active, span, user
 from sharecam_ros.solver.branch.box import PAN, TILT, WIDTH, Bound, Box
-from sharecam_ros.solver.inputs import Floats
 from sharecam_ros.solver.kernel import ANY_ORDER, helper
 from sharecam_ros.solver.trapezoid import clamp
 

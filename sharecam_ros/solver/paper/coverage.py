@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import kernel
-from sharecam_ros.solver.limits import refuse_excess
 from sharecam_ros.solver.paper.segment_tree import (
     add_interval,
     heaviest_leaf,
     heaviest_weight,
     new_tree,
 )
-from sharecam_ros.solver.problem import Answer, Problem
+from sharecam_ros.solver.problem import Found, Problem
 from sharecam_ros.solver.scores import satisfaction
 from sharecam_ros.solver.trapezoid import clamp, shared_length, trapezoid
+from sharecam_ros.solver.work_limits import refuse_excess
 
 __all__ = ["Pattern", "best_covered", "refuse_large_pattern", "sides"]
 
@@ -59,7 +59,7 @@ def refuse_large_pattern(
     )
 
 
-def best_covered(problem: Problem, pattern: Pattern) -> Answer:
+def best_covered(problem: Problem, pattern: Pattern) -> Found:
     """Find each zoom level's maximally covered point, and take the one that truly scores most."""
     users, camera = problem.users, problem.camera
     rectangles = np.column_stack(users[:4])
@@ -79,7 +79,7 @@ def best_covered(problem: Problem, pattern: Pattern) -> Answer:
         candidates.append((satisfaction(rectangles, frame) @ users.weight, frame))
         proven = weight / pattern.guarantee if pattern.guarantee > 0 else math.inf
         bound = max(bound, min(proven, float(peaks.sum())))
-    return Answer(max(candidates)[1], bound)
+    return Found(max(candidates)[1], bound)
 
 
 @kernel

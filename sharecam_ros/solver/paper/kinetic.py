@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import kernel
-from sharecam_ros.solver.limits import refuse_excess
 from sharecam_ros.solver.paper.kinetic_hull import NODE, advance, extreme_point, link, rebuild
-from sharecam_ros.solver.problem import Answer, Problem, Users
+from sharecam_ros.solver.problem import Found, Problem, UserColumns
 from sharecam_ros.solver.trapezoid import shared_length, trapezoid
+from sharecam_ros.solver.work_limits import refuse_excess
 
 __all__ = ["count_operations", "search"]
 
@@ -61,7 +61,7 @@ class _Peak(NamedTuple):
     tilt: float
 
 
-def search(problem: Problem) -> Answer:
+def search(problem: Problem) -> Found:
     """The optimum over the zoom levels."""
     n, widths = len(problem.users.pan), problem.camera.widths()
     refuse_excess(
@@ -71,7 +71,7 @@ def search(problem: Problem) -> Answer:
         seconds=_SECONDS_PER_UNIT * len(widths) * n**1.5,
     )
     peak, width = max((_solve_level(problem, width)[0], width) for width in widths)
-    return Answer(problem.camera.frame(peak.pan, peak.tilt, width), peak.value)
+    return Found(problem.camera.frame(peak.pan, peak.tilt, width), peak.value)
 
 
 def count_operations(problem: Problem, width: float) -> int:
@@ -102,7 +102,7 @@ def _solve_level(problem: Problem, width: float) -> tuple[_Peak, int]:
 
 @kernel
 def _vertical_edges(
-    users: Users, limits: tuple[float, float], width: float, height: float
+    users: UserColumns, limits: tuple[float, float], width: float, height: float
 ) -> _Events:
     """Edges left of the camera's limits take place at the limit, with the value found there."""
     n = len(users.pan)
@@ -133,7 +133,7 @@ def _vertical_edges(
 
 @kernel
 def _sweep(
-    users: Users,
+    users: UserColumns,
     height: float,
     events: _Events,
     order: np.ndarray,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sharecam_ros.solver.paper.coverage import Pattern, best_covered, refuse_large_pattern
-from sharecam_ros.solver.problem import Answer, Problem
+from sharecam_ros.solver.problem import Found, Problem
 
 __all__ = ["approximating_slices", "search", "slice_pattern"]
 
@@ -13,7 +13,7 @@ _TAIL = 50  # Definition 3.1 lets a user be ignored below ε / 50 of its peak.
 _PEAKS = 9  # The peaks of the users that one frame touches add up to at most 9 optima.
 
 
-def search(problem: Problem) -> Answer:
+def search(problem: Problem) -> Found:
     """Theorem 3.4's frame; or, given a number of slices, the frame of section 5's experiment."""
     if problem.slices is None:
         # Lemma 3.3: losing e above the tails, and at most 9e / 50 in them, adds up to ε.

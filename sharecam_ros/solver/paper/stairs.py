@@ -10,14 +10,14 @@ import math
 import numpy as np
 
 from sharecam_ros.solver.paper.coverage import Pattern, best_covered, refuse_large_pattern
-from sharecam_ros.solver.problem import Answer, Problem
+from sharecam_ros.solver.problem import Found, Problem
 
 __all__ = ["search", "stair_pattern"]
 
 _LOSS = 6  # Three optima for each axis, over K.
 
 
-def search(problem: Problem) -> Answer:
+def search(problem: Problem) -> Found:
     """A frame with at least 1 - ε of the optimum over the zoom levels."""
     steps = math.ceil(_LOSS / max(problem.epsilon, 1e-12))  # The floor only prevents an overflow.
     setting = f"epsilon {problem.epsilon:g}"

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharecam_ros.solver.inputs import Floats
+from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.kernel import helper, kernel
-from sharecam_ros.solver.limits import refuse_excess
 from sharecam_ros.solver.paper.trellis_hull import TICKS, Indices, extreme_points
-from sharecam_ros.solver.problem import Answer, Problem
+from sharecam_ros.solver.problem import Found, Problem
 from sharecam_ros.solver.trapezoid import rank, shared_length
+from sharecam_ros.solver.work_limits import refuse_excess
 
 __all__ = ["count_operations", "search"]
 
@@ -39,7 +39,7 @@ class _Trapezoids(NamedTuple):
         return np.clip(top - np.maximum(start - places, places - end), 0, top)
 
 
-def search(problem: Problem) -> Answer:
+def search(problem: Problem) -> Found:
     """The optimum over the zoom levels."""
     n, widths = len(problem.users.pan), problem.camera.widths()
     refuse_excess(
@@ -51,7 +51,7 @@ def search(problem: Problem) -> Answer:
     value, pan, tilt, width = max(
         (*peak[:3], width) for width in widths for peak in _slab_peaks(problem, width)
     )
-    return Answer(problem.camera.frame(pan, tilt, width), value)
+    return Found(problem.camera.frame(pan, tilt, width), value)
 
 
 def count_operations(problem: Problem, width: float) -> int:

@@ -1,0 +1,1 @@
+"""A crowd that changes a little between one solve and the next."""

@@ -10,6 +10,7 @@ import pytest
 
 import sharecam_ros
 from sharecam_ros.solver import solve
+from sharecam_ros.solver.kernel import BOUNDS_CHECKED
 from support.awkward import CAMERA, awkward_crowd
 
 CALLEE = "from sharecam_ros.solver.kernel import helper\n@helper\ndef inner():\n    return {}\n"
@@ -121,3 +122,15 @@ def test_damaged_cache_is_compiled_again_and_mended(tmp_path, suffix):
         entry.write_bytes(damaged)
         assert python(code, tmp_path).stdout.split() == ["compiling", "1"]
     assert python(code, tmp_path).stdout.split() == ["1"]
+
+
+@pytest.mark.skipif(BOUNDS_CHECKED, reason="this is the run with bounds checks")
+def test_no_kernel_reads_or_writes_out_of_bounds():
+    """Tests of every feature again, with kernels that check each index. They are cached too."""
+    chosen = "everything or without_the_sweep and True or every_round and camera1 and clustered"
+    command = [sys.executable, "-m", "pytest", "-qx", "-pno:cacheprovider", "-k", chosen]
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
+    done = subprocess.run(
+        [*command, str(Path(__file__).parent)], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout

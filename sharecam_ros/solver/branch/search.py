@@ -7,8 +7,8 @@ from functools import reduce
 import numpy as np
 
 from sharecam_ros.solver.branch.active import new_stack
-from sharecam_ros.solver.branch.box import WIDTH, Box, Goal, Point, halves
-from sharecam_ros.solver.branch.boxes import branch_and_bound
+from sharecam_ros.solver.branch.box import WIDTH, Box, Folded, Goal, Point, halves, unfold
+from sharecam_ros.solver.branch.boxes import Outcome, branch_and_bound
 from sharecam_ros.solver.branch.ceilings import shrink
 from sharecam_ros.solver.branch.grid_plan import GridPlan
 from sharecam_ros.solver.branch.passes import SECONDS_PER_READ, Reader, condensed
@@ -27,6 +27,7 @@ _SECONDS_PER_SORTED = 1.5e-8
 _SECONDS_PER_STEP = 1e-4
 
 _SHARED_USERS = 30_000  # From here on, two threads share out the parts of a sorted crowd.
+_THREADED_ROWS = 6_000  # From here on, two threads each branch over half a box.
 _DIVISIBLE_USERS = 10_000  # A smaller crowd is not worth sorting, or searching for islands.
 _FINER = 0.45  # Further ceilings must leave at most this share of the slack.
 # A large region is divided until its parts' ceilings have no more slack than this.
@@ -64,7 +65,7 @@ class Search:
         # A pass over a whole crowd has two threads of its own. The parts of a sorted one are dealt
         # out to two searches that share nothing, so that the answer does not depend on timing.
         large = any(region.reader.users >= _SHARED_USERS for region in self.pending)
-        if parts := sorted(self._work(seconds, defer=large), key=lambda region: region.bound):
+        if parts := sorted(self._work(seconds, defer=large), key=lambda part: part.bound):
             shares = [Search(self.goal, parts[k::2], self.best) for k in range(2)]
             side_by_side(lambda share: share._work(seconds - self.seconds, defer=False), shares)
             self.best = max(share.best for share in shares)
@@ -196,21 +197,34 @@ class Search:
 
     def _branch(self, region: Region, seconds: float) -> bool:
         """Search a region to its end, or put it back if the work runs out."""
-        visit = _SECONDS_PER_VISIT * (2 if self.goal.metric.iou else 1)
+        goal, visit = self.goal, _SECONDS_PER_VISIT * (2 if self.goal.metric.iou else 1)
         crowd, corners = region.reader.near(region.box)
-        if self._spend(SECONDS_PER_READ * len(crowd.rectangles), seconds):
-            rows, folded = condensed(crowd, region.box, self.goal)
-            if self._spend(_VISITS_TO_START * visit * len(rows), seconds):
-                budget = int(min(seconds - self.seconds, 1e9) / visit)
-                start = crowd, rows, folded.plus(corners), new_stack(len(rows))
-                outcome = branch_and_bound(*start, self.goal, region.ceilings, self.best, budget)
-                self.best, self.dismissed = outcome.best, max(self.dismissed, outcome.dismissed)
-                self.seconds += visit * outcome.visits
-                if outcome.unsearched == 0:
-                    return True
-                region = region._replace(bound=min(region.bound, outcome.unsearched))
-        self.pending.append(region)
-        return False
+        if not self._spend(SECONDS_PER_READ * len(crowd.rectangles), seconds):
+            self.pending.append(region)
+            return False
+        rows, folded = condensed(crowd, region.box, goal)
+        if not self._spend(_VISITS_TO_START * visit * len(rows), seconds):
+            self.pending.append(region)
+            return False
+        folded, budget = folded.plus(corners), int(min(seconds - self.seconds, 1e9) / visit)
+
+        def search(box: Box) -> Outcome:
+            start = crowd, rows, Folded(box, unfold(folded, box)), new_stack(len(rows))
+            return branch_and_bound(*start, goal, region.ceilings, self.best, budget)
+
+        threaded = len(rows) >= _THREADED_ROWS and max(region.travel) > 0
+        boxes = (
+            halves(region.box, region.longer_axis, math.inf, goal.levels)
+            if threaded
+            else [region.box]
+        )
+        outcomes = side_by_side(search, boxes)
+        self.seconds += visit * max(outcome.visits for outcome in outcomes)
+        for box, (best, dismissed, unsearched, _) in zip(boxes, outcomes, strict=True):
+            self.best, self.dismissed = max(self.best, best), max(self.dismissed, dismissed)
+            if unsearched:
+                self.pending.append(region._replace(bound=min(region.bound, unsearched), box=box))
+        return not any(outcome.unsearched for outcome in outcomes)
 
     def _spend(self, cost: float, seconds: float) -> bool:
         """Count this work, if there is time for it."""

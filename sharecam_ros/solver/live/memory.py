@@ -28,9 +28,9 @@ _MAX_CHANGE = 0.3  # Of the crowd in one round. Beyond this, reading it all agai
 _MAX_TURNOVER = 4  # Of a raster's weight. Rounding grows with it, and loosens the ceilings.
 _MAX_CANCELLED = 1000  # Times a folded sum, which then still has 12 good digits.
 _RENEWED = 16  # A kept raster is counted as if it were made anew once in so many rounds.
-_COARSER = 5  # Rasters are planned as for so many times fewer users, since each is summed often.
+_COARSER = 5  # Rasters of several widths are planned as for fewer users: each is summed often.
 # A box grows on each side by the first share of its own size and the second of the frame's.
-_RASTER_MARGINS, _LIST_MARGINS = (0.3, 0.02), (0.2, 0.01)
+_RASTER_MARGINS, _LIST_MARGINS = (0.3, 0.012), (0.3, 0.01)
 
 
 @dataclass(eq=False)
@@ -135,7 +135,8 @@ class LiveReader(Reader):
         if covering:
             return min(covering, key=lambda plan: plan.slack(box))
         box = self._grown(box, *_RASTER_MARGINS).within(self._limits)
-        return plan_raster(self.users // _COARSER, box, self.goal, slack)
+        users = self.users // (_COARSER if box.narrow < box.wide else 1)
+        return plan_raster(users, box, self.goal, slack)
 
     def _raster(self, plan: GridPlan) -> Raster:
         kept = next((kept for kept in self._rasters if kept.plan is plan), None)

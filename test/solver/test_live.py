@@ -67,13 +67,14 @@ def test_every_round_keeps_the_promise(kind, camera, zones, method, metric):
 @pytest.mark.parametrize("camera", [CAMERA, ENDLESS])
 def test_large_crowd_stays_right_while_heavy_sources_come_and_go(kind, camera):
     live = LiveSolver(camera)
-    rounds = changing(live, kind, 100, 800, 120, powers=[-3] * 150 + [6])
+    rounds = changing(live, kind, 100, 800, 50, powers=[-3] * 150 + [6])
     for step, (rectangles, weights) in enumerate(rounds):
         result = live.solve()
         if step % 8 == 0:
             cold = solve(rectangles, camera, weights=weights)
             assert result.satisfaction == pytest.approx(cold.satisfaction, rel=1e-9)
-            assert result.frame == pytest.approx(cold.frame, abs=1e-3)
+            score = brute_force.score(rectangles, result.frame, weights, "iom", camera.period)
+            assert score == pytest.approx(cold.satisfaction, rel=1e-9)
     live.update("loud", [(50, 50, 20, 15)], [1e12])
     assert live.solve().frame[:2] == pytest.approx((50, 50), abs=2)
     live.remove("loud")

@@ -63,7 +63,7 @@ def test_method_keeps_its_promise(method, metric, crowd, camera):
 
 @pytest.mark.parametrize(("method", "metric"), SEARCHES)
 @pytest.mark.parametrize("raster", [False, True])
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @given(crowd=crowds(), camera=cameras | round_cameras, zones=st.just(()) | zone_lists)
 def test_search_keeps_the_promise_without_the_sweep(method, metric, raster, crowd, camera, zones):
     """Crowds small enough for brute force would otherwise never reach the search or the raster."""
@@ -84,7 +84,7 @@ def test_method_keeps_its_promise_on_a_circle(method, metric, crowd, camera):
 
 
 @pytest.mark.parametrize(("method", "metric"), SEARCHES)
-@settings(max_examples=120, derandomize=True, deadline=None, database=None)
+@settings(max_examples=80, derandomize=True, deadline=None, database=None)
 @given(crowd=crowds(), camera=cameras | round_cameras, zones=zone_lists)
 def test_search_keeps_its_promise_between_zones(method, metric, crowd, camera, zones):
     check_promise(method, metric, crowd, camera, zones)

@@ -83,6 +83,8 @@ class Tally:
             self._shares += shares
             self._corners += corners
             self.weight += weight
+        self._integrals = np.empty(self._shares.shape[:3])
+        self._edges = np.zeros(self._corners.shape)
 
     def add(self, crowd: Crowd) -> None:
         """Add users, or with negative weights take them out. `users` and `weight` only grow."""
@@ -90,9 +92,8 @@ class Tally:
         self.weight += self._spread(crowd, self._shares, self._corners)
 
     def raster(self) -> Raster:
-        """Sum the tables."""
-        grid = self.grid
-        integrals, edges = np.empty(self._shares.shape[:3]), np.zeros(self._corners.shape)
+        """Sum the tables, into the memory of the last raster."""
+        grid, integrals, edges = self.grid, self._integrals, self._edges
         _integrate(self._shares, grid, integrals, np.empty((2, grid.columns)))
         weight = _count_edges(self._corners, grid, edges, np.zeros((2, grid.columns)))
         # An entry is a sum of this many rounded terms, each at most all weight over all cells.

@@ -134,9 +134,12 @@ class LiveReader(Reader):
         covering = [plan for plan in plans if plan.slack(box) < slack and plan.box.holds(box)]
         if covering:
             return min(covering, key=lambda plan: plan.slack(box))
-        box = self._grown(box, *_RASTER_MARGINS).within(self._limits)
+        grown = self._grown(box, *_RASTER_MARGINS).within(self._limits)
         users = self.users // (_COARSER if box.narrow < box.wide else 1)
-        return plan_raster(users, box, self.goal, slack)
+        plan = plan_raster(users, grown, self.goal, slack)
+        # A raster that is small beside its margins gains too little to repay its upkeep.
+        small = box.right - box.left + box.top - box.bottom < box.wide / 4
+        return None if plan and small and plan.slack(box) > slack / 2 else plan
 
     def _raster(self, plan: GridPlan) -> Raster:
         kept = next((kept for kept in self._rasters if kept.plan is plan), None)

@@ -75,7 +75,7 @@ def log_in(tab):
 def test_a_drag_turns_the_head_to_what_was_drawn_and_the_picture_follows(system, enter):
     tab = enter()
     tab.expect("invitation", "Drag a box.*")
-    for pan, colour in ((-20, GREEN), (12, BLUE)):
+    for pan, colour in ((-25, GREEN), (15, BLUE)):
         tab.expect_colour("panorama", tab.at(pan, 70), [0.75 * value for value in colour])
         tab.draw(pan, 10, WIDTH)
         expect_head(system, pan, 10, WIDTH)

@@ -162,14 +162,16 @@ class WebNode(Node):
     def _report(self) -> Status:
         gateway, media = self._gateway, self._gateway.media
         visitors = len(gateway.visitors)
-        if visitors >= self._settings.max_connections:
-            problem = "Full: raise max_connections, or add a gateway"
-        elif not gateway.has_solver:
-            problem = "No solver: nothing comes on the solver_status topic"
-        elif media.live and media.masker.blind:
-            problem = "The video is masked whole: ptz_state has no pose for the pictures' stamps"
-        else:
-            problem = gateway.keeper.problem or media.problem or self._pictures.problem
+        is_full, is_blind = visitors >= self._settings.max_connections, media.masker.blind
+        problems = [
+            "Full: raise max_connections, or add a gateway" if is_full else "",
+            "" if gateway.has_solver else "No solver: nothing comes on the solver_status topic",
+            "The video is black: ptz_state has no pose for the pictures" if is_blind else "",
+            gateway.keeper.problem,
+            media.problem,
+            self._pictures.problem,
+        ]
+        problem = ". ".join(filter(None, problems))
         values = {
             "address": self._server.url,
             "source": gateway.source,

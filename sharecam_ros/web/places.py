@@ -101,7 +101,8 @@ def _parse(data: bytes, with_lines: bool = True) -> Places:
         raise InputError(f"a file of places has at most {_MAX_BYTES} bytes")
     try:
         root = yaml.compose(data, yaml.BaseLoader)
-    except (yaml.YAMLError, RecursionError) as error:
+    except (yaml.YAMLError, RecursionError, OverflowError, ValueError) as error:
+        # PyYAML passes on what `chr` and `int` raise.
         raise InputError(f"not valid YAML: {' '.join(str(error).split())[:300]}") from None
     try:
         lists = {} if root is None else _fields(root, Places._fields)

@@ -40,10 +40,12 @@ def test_yaml_and_json_are_read_as_people_save_them(path, data):
         ("zones: [{pan: 1, tilt: 2, width: 0, height: 4}]", "width must be from"),
         (f"places: [{DOOR.replace('2.5', '2,5')}]", "the key '5' is unknown"),
         ("places: &a [*a]", "expected the keys name"),
+        (r'"\U99999999"', "not valid YAML"),
+        (r'"\U00110000"', "not valid YAML"),
         ("[" * 5000, "not valid YAML"),
         ("#" * 70_000, "at most 65536 bytes"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_fault_is_named(path, text, cause):
     path.write_text(text)

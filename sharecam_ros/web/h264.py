@@ -7,6 +7,7 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -53,8 +54,13 @@ class H264Encoder:
         try:
             if (width, height) != self._size:
                 self._open(width, height)
-            frame = self._av.VideoFrame.from_ndarray(np.ascontiguousarray(pixels), format="rgb24")
-            frame = frame.reformat(width, height, "yuv420p")
+            if (height, width) != pixels.shape[:2]:
+                pixels = np.asarray(
+                    cv2.resize(pixels, (width, height), interpolation=cv2.INTER_AREA)
+                )
+            # PyAV's own conversion would set itself up again for each picture.
+            planes = cv2.cvtColor(pixels, cv2.COLOR_RGB2YUV_I420)
+            frame = self._av.VideoFrame.from_ndarray(planes, format="yuv420p")
             frame.pts = self._count = self._count + 1
             if key:
                 frame.pict_type = self._av.video.frame.PictureType.I

@@ -34,7 +34,7 @@ from sharecam_ros.nodes.common.topics import publisher, steady_timer, subscripti
 from sharecam_ros.nodes.solver.messages import camera_of
 from sharecam_ros.web.outlet import Outlet
 from sharecam_ros.web.overlay import Overlay
-from sharecam_ros.web.page_state import Choice, HeadReport
+from sharecam_ros.web.page_state import HeadReport, SolutionReport
 from sharecam_ros.web.server import WebServer
 from sharecam_ros.web.settings import WebSettings
 from sharecam_ros.web.solver_link import SolverReport
@@ -133,7 +133,9 @@ class WebNode(Node):
 
     def _on_solution(self, solution: Solution) -> None:
         frame = Rectangle(solution.pan, solution.tilt, solution.width, solution.height)
-        choice = Choice(frame if frame.width else None, solution.satisfaction, solution.users)
+        choice = SolutionReport(
+            frame if frame.width else None, solution.satisfaction, solution.users
+        )
         self._server.call(self._gateway.set_choice, choice)
 
     def _on_status(self, status: SolverStatus) -> None:

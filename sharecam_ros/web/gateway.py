@@ -19,7 +19,7 @@ from sharecam_ros.web.operator_panel import OperatorPanel, read_operator_token, 
 from sharecam_ros.web.outlet import Outlet
 from sharecam_ros.web.overlay import Overlay
 from sharecam_ros.web.pacer import Pacer
-from sharecam_ros.web.page_state import Choice, HeadReport, PageState
+from sharecam_ros.web.page_state import HeadReport, PageState, SolutionReport
 from sharecam_ros.web.protocol import VERSION, Rejection, encode, parse
 from sharecam_ros.web.settings import WebSettings
 from sharecam_ros.web.solver_link import SolverLink, SolverReport, voter_name
@@ -95,7 +95,7 @@ class Gateway:
         if self._send("limits", self.state.limits_message()):
             self._votes_changed()
 
-    def set_choice(self, choice: Choice) -> None:
+    def set_choice(self, choice: SolutionReport) -> None:
         """Take a message of `solution`."""
         if choice != self.state.choice:
             self.state.choice = choice
@@ -118,7 +118,7 @@ class Gateway:
         """Take a message of `solver_status`."""
         is_first = self.solver.hear(report)
         if is_first and report.in_control == "nobody" and self.state.choice.users:
-            self.state.choice = Choice()  # That was an earlier solver's answer.
+            self.state.choice = SolutionReport()  # That was an earlier solver's answer.
         self._discovery_ends = -math.inf
         self.keeper.hear(report, is_first)
         self._panel.hear(report, is_first)

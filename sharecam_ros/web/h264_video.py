@@ -24,7 +24,7 @@ _JOIN_SEC, _REJOIN_SEC = 0.5, 2.0
 
 
 @dataclass
-class _Viewer:
+class _StreamViewer:
     watching: bool = False
     in_step: bool = False
     """Whether it has had every fragment since a key frame."""
@@ -49,7 +49,7 @@ class H264Video:
     ) -> None:
         self.skips = self.sent_bytes = 0
         self._encoder, self._newest, self._report = encoder, newest, report
-        self._viewers: dict[Visitor, _Viewer] = {}
+        self._viewers: dict[Visitor, _StreamViewer] = {}
         self._changed = asyncio.Event()
         self._task = asyncio.create_task(self._run())
 
@@ -62,7 +62,7 @@ class H264Video:
 
     def watch(self, visitor: Visitor, on: bool, received: float) -> None:
         """Start or stop a viewer's stream, and note how many bytes of it have arrived."""
-        viewer = self._viewers.setdefault(visitor, _Viewer())
+        viewer = self._viewers.setdefault(visitor, _StreamViewer())
         if on != viewer.watching:
             viewer.watching, viewer.in_step, viewer.patience_sec = on, False, _JOIN_SEC
         while viewer.unconfirmed and viewer.unconfirmed[0][0] <= received:
@@ -102,7 +102,7 @@ class H264Video:
     def _encode(self, picture: VideoPicture, duration_sec: float, key: bool) -> tuple[bytes, bool]:
         return self._encoder.encode(picture.pixels, duration_sec, key)
 
-    def _ready(self) -> list[tuple[Visitor, _Viewer]]:
+    def _ready(self) -> list[tuple[Visitor, _StreamViewer]]:
         """Return the viewers that are in step, or have caught up and wait for a key frame."""
         return [
             (visitor, viewer)

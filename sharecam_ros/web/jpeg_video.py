@@ -16,7 +16,7 @@ _MAX_ASKED = 3  # Enough to hide the round trip, too few to build a backlog.
 
 
 @dataclass
-class _Viewer:
+class _JpegViewer:
     asked: int = 0
     has: bytes = b""
 
@@ -29,7 +29,7 @@ class JpegVideo:
     ) -> None:
         self.sent_bytes = 0
         self._newest, self._report = newest, report
-        self._viewers: dict[Visitor, _Viewer] = {}
+        self._viewers: dict[Visitor, _JpegViewer] = {}
         self._changed = asyncio.Event()
         self._task = asyncio.create_task(self._run())
 
@@ -42,7 +42,7 @@ class JpegVideo:
 
     def ask(self, visitor: Visitor) -> None:
         """Send the visitor one picture, as soon as there is one that differs from its last."""
-        viewer = self._viewers.setdefault(visitor, _Viewer())
+        viewer = self._viewers.setdefault(visitor, _JpegViewer())
         viewer.asked = min(viewer.asked + 1, _MAX_ASKED)
         self._changed.set()
 

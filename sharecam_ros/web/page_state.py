@@ -10,13 +10,13 @@ from sharecam_ros.geometry import Limits, Pose, Rectangle
 from sharecam_ros.web.protocol import degrees, encode
 from sharecam_ros.web.solver_link import SolverReport
 
-__all__ = ["Choice", "HeadReport", "PageState"]
+__all__ = ["HeadReport", "PageState", "SolutionReport"]
 
 _HEAD_STALE_AFTER_SEC = 2.5
 
 
-class Choice(NamedTuple):
-    """The solver's answer."""
+class SolutionReport(NamedTuple):
+    """The content of a Solution."""
 
     frame: Rectangle | None = None
     satisfaction: float = 0.0
@@ -37,7 +37,7 @@ class PageState:
     """The newest of each message from outside."""
 
     limits: Limits = VC_C4
-    choice: Choice = field(default_factory=Choice)
+    choice: SolutionReport = field(default_factory=SolutionReport)
     head: HeadReport | None = None
     head_heard_at: float = -math.inf
     has_mute_solver: bool = False
@@ -61,7 +61,7 @@ class PageState:
     def message(self, report: SolverReport | None, video: bool, blind: bool) -> str:
         """Tell where the camera looks, and who steers it."""
         has_solver = bool(report) or self.has_mute_solver
-        frame, satisfaction, users = self.choice if has_solver else Choice()
+        frame, satisfaction, users = self.choice if has_solver else SolutionReport()
         pose = self.head.pose if self.head and self.camera != "absent" else None
         view = pose and Rectangle(*pose, pose.hfov / self.limits.aspect_ratio)
         return encode(

@@ -133,5 +133,5 @@ class Tab:
             context.drawImage(canvas, 4 - (x - left) * scale, 4 - (y - top) * scale);
             return [...context.getImageData(0, 0, 8, 8).data];
         }"""
-        values = self.page.locator(f"#{window}").evaluate(script, list(spot))
+        values = self.page.locator(f"#{window}").evaluate(script, list(map(float, spot)))
         return [sum(values[channel::4]) / 64 for channel in range(3)]

@@ -8,7 +8,7 @@ import pytest
 from sharecam_ros.control.rectangle_array import source_key
 from sharecam_ros.geometry import Limits, Rectangle
 from sharecam_ros.imaging.pinhole import camera_axes, view_angles
-from sharecam_ros.web.page_state import Choice
+from sharecam_ros.web.page_state import SolutionReport
 from sharecam_ros.web.solver_link import voter_name
 from support import wait_until
 from support.gateway import SECRET, in_radians
@@ -27,7 +27,7 @@ def site(serve):
 def test_there_is_no_percentage_without_a_camera(site, visit):
     tab = visit(site.url)
     site.pose = in_radians(20, 0, 20)
-    site.tell("choice", Choice(Rectangle(*in_radians(20, 0, 20), math.radians(15)), 1, 1))
+    site.tell("choice", SolutionReport(Rectangle(*in_radians(20, 0, 20), math.radians(15)), 1, 1))
     tab.draw(20, 0, 20)
     tab.expect("share", "9[5-9]%|100%")
     site.pose = None
@@ -38,7 +38,7 @@ def test_there_is_no_percentage_without_a_camera(site, visit):
 def test_the_page_names_whoever_has_the_camera_and_counts_down_to_my_turn(site, visit):
     tab = visit(site.url)
     site.pose = in_radians(-60, 0, 20)
-    site.tell("choice", Choice(Rectangle(*site.pose, math.radians(15)), 2, 3))
+    site.tell("choice", SolutionReport(Rectangle(*site.pose, math.radians(15)), 2, 3))
     tab.draw(40, 10, 20)
     tab.expect("verdict", "Others are ahead.*")
     votes = wait_until(lambda: site.arrays)[-1]

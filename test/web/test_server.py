@@ -19,7 +19,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Limits, Pose, Rectangle
 from sharecam_ros.imaging.panorama import Panorama, save_panorama
-from sharecam_ros.web.page_state import Choice, HeadReport
+from sharecam_ros.web.page_state import HeadReport, SolutionReport
 from sharecam_ros.web.settings import WebSettings
 from support.web import TIMEOUT_SEC, connect, in_event_loop, until
 
@@ -94,12 +94,12 @@ async def test_the_state_tells_of_solver_and_head_in_degrees(serve):
         state = await client.expect("state")
         assert (state["camera"], state["solver"], state["video"]) == ("absent", False, False)
         site.tell("mute_solver", True)
-        site.tell("choice", Choice(Rectangle(*np.radians([10, 20, 8, 6])), 2.5, 3))
+        site.tell("choice", SolutionReport(Rectangle(*np.radians([10, 20, 8, 6])), 2.5, 3))
         site.tell("head", HeadReport(1, Pose(*np.radians([1, 2, 40])), moving=True))
         state = await client.expect("state", lambda state: state["head"])
         assert (state["frame"], state["head"]) == ([10, 20, 8, 6], [1, 2, 40, 30])
         assert (state["camera"], state["users"], state["satisfaction"]) == ("moving", 3, 2.5)
-        site.tell("choice", Choice(Rectangle(math.nan, 0, 1, 1), math.inf, 4))
+        site.tell("choice", SolutionReport(Rectangle(math.nan, 0, 1, 1), math.inf, 4))
         site.tell("head", HeadReport(2, None, moving=False))
         state = await client.expect("state", lambda state: state["camera"] == "not_ready")
         assert (state["frame"], state["head"]) == (None, None)

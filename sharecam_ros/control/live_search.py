@@ -19,7 +19,7 @@ class LiveSearch:
         self._terms = _terms(basis)
         self._solver = LiveSolver(*self._terms)
         self._users = Users()
-        self._last: tuple[object, Choice] | None = None
+        self._last: tuple[Basis, Choice] | None = None
 
     @staticmethod
     def suits(basis: Basis) -> bool:
@@ -33,16 +33,18 @@ class LiveSearch:
 
     def choose(self, basis: Basis) -> Choice:
         """Return the crowd's frame. While the votes and settings stand still, so does it."""
-        changed = basis.users.changed_since(self._users)
-        for name in changed:
-            if users := basis.users.by_source.get(name):
-                self._solver.update(name, users.rectangles, users.weights)
-            else:
-                self._solver.remove(name)
-        self._users = basis.users
-        if changed or not self._last or self._last[0] != basis.settings:
-            self._last = basis.settings, choose(basis, self)
-        return self._last[1]
+        users, last = basis.users, self._last
+        changed = users.changed_since(last[0].users) if last else []
+        new = sum(len(users.by_source[name].ids) for name in changed if name in users.arrays)
+        if last and not changed and last[0].settings == basis.settings:
+            choice = last[1]
+        elif new > len(users) / 2:
+            choice = choose(basis)  # When most of the crowd is new, a fresh solve is quicker.
+        else:
+            self._follow(users)
+            choice = choose(basis, self)
+        self._last = basis, choice
+        return choice
 
     def solve(self, zones: Zones, max_seconds: float) -> Choice:
         """Return the best frame whose rectangle overlaps no zone."""
@@ -52,6 +54,14 @@ class LiveSearch:
     def score(self, frames: Frames) -> float:
         """Return the sum that `solve` maximises."""
         return self._solver.score(frames[0])
+
+    def _follow(self, users: Users) -> None:
+        for name in users.changed_since(self._users):
+            if valid := users.by_source.get(name):
+                self._solver.update(name, valid.rectangles, valid.weights)
+            else:
+                self._solver.remove(name)
+        self._users = users
 
 
 def _terms(basis: Basis) -> tuple[Camera, str, float, str]:

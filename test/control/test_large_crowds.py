@@ -13,7 +13,7 @@ from support.control import DOME, Run
 SOURCES = 10
 
 
-def group(rng, pan, users=LARGE_CROWD // SOURCES + 300):
+def group(rng, pan, users=2 * LARGE_CROWD // SOURCES):
     widths = rng.uniform(0.1, 0.5, users)
     return np.column_stack([rng.normal((pan, -0.3), 0.1, (users, 2)), widths, widths * 0.6])
 
@@ -64,3 +64,14 @@ def test_votes_that_are_sent_again_do_not_move_the_head_but_new_limits_do():
     run.controller.head_limits(DOME._replace(min_pan=1.0), run.now_ns)
     run.wait(1)
     assert run.poses[0].pan == pytest.approx(2, abs=0.2)
+
+
+def test_a_small_change_after_most_of_the_crowd_was_replaced_counts_everyone():
+    rng = np.random.default_rng(3)
+    run = standing_crowd(rng)
+    for source, rows in (("many", group(rng, -2.0, 3 * LARGE_CROWD)), ("0", group(rng, 2.0))):
+        run.vote(source, rows)
+        decision = run.decisions[-1]
+        best = solve(decision.rectangles, decision.basis.cameras[0])
+        assert decision.satisfaction == pytest.approx(best.satisfaction, rel=1e-7)
+        assert decision.frame.pan == pytest.approx(-2, abs=0.1)

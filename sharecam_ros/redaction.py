@@ -9,10 +9,14 @@ __all__ = ["redact"]
 _IN_LOGIN = re.compile(r"(://[^\s:/]*:)(?:\S*|(?!\d+\b)[^\n@'\"]{1,64})@")
 # Some cameras take the login in a query or a path: ?user=admin&password=secret.
 _IN_QUERY = re.compile(
-    r"([?&;/_](?:login)?(?:password|passwd|pass|pas|pwd)=)[^&\s]*", re.IGNORECASE
+    r"([?&;/_](?:login)?(?:password|passphrase|passwd|pass|pas|pwd)=)[^&\s]*", re.IGNORECASE
 )
+# A URL whose scheme was forgotten or mistyped, as the whole text: admin:secret@camera.
+_BARE_LOGIN = re.compile(r"^(\s*\w[^\s:]*:)\S.*@")
 
 
 def redact(text: str) -> str:
     """Return `text` with *** in place of the password of each URL in it."""
-    return _IN_QUERY.sub(r"\1***", _IN_LOGIN.sub(r"\1***@", text)) if "://" in text else text
+    if "://" not in text:
+        return _BARE_LOGIN.sub(r"\1***@", text)
+    return _IN_QUERY.sub(r"\1***", _IN_LOGIN.sub(r"\1***@", text))

@@ -33,9 +33,8 @@ def backend_type(url: str, backend: str = "") -> type[Backend]:
     """
     scheme = split_url(url)[0].scheme
     if not backend and scheme not in SCHEMES:
-        shown = redact(url) if "://" in url else url.rpartition("@")[2]
         raise InputError(
-            f"{shown!r} is not a camera's URL, such as onvif://192.168.1.64. "
+            f"{redact(url)!r} is not a camera's URL, such as onvif://192.168.1.64. "
             f"The schemes are {', '.join(SCHEMES)}"
         )
     name = backend or SCHEMES[scheme]

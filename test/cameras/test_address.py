@@ -4,6 +4,7 @@ import pytest
 
 from sharecam_ros.cameras import CameraSettings, open_backend
 from sharecam_ros.cameras.address import Login, find_login, split_url
+from sharecam_ros.cameras.video.video_source import VideoSource
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.redaction import redact
 
@@ -16,13 +17,25 @@ def test_a_password_in_a_url_is_taken_out_as_it_was_pasted(password):
     assert "s3" not in f"{login} {redact(url)} {redact(f'cannot open {url!r}.')}"
 
 
-@pytest.mark.parametrize(
-    "url", ["onvif://admin:s3cret", "onvf://admin:s3cret@cam.test", "admin:s3cret@cam.test"]
-)
-def test_the_complaint_about_a_url_hides_its_password(url):
-    with pytest.raises(InputError, match="URL") as error:
-        open_backend(url)
+MISTYPED = [f"{start}admin:s3cret@cam.test" for start in ("", "onvif:", "onvif:/", "onvif//")]
+
+
+@pytest.mark.parametrize("use", [open_backend, VideoSource])
+@pytest.mark.parametrize("url", ["onvif://admin:s3cret", "onvf://admin:s3cret@cam.test", *MISTYPED])
+def test_the_complaint_about_a_url_hides_its_password(use, url):
+    with pytest.raises(InputError, match=r"URL|host") as error:
+        use(url)
     assert "s3cret" not in str(error.value)
+
+
+@pytest.mark.parametrize("url", [*MISTYPED, "srt://cam.test:9000?passphrase=s3cret&mode=caller"])
+def test_a_parameter_shows_no_password(url):
+    assert "s3cret" not in redact(url) and "cam.test" in redact(url)
+
+
+@pytest.mark.parametrize("text", ["/dev/serial/by-path/a:1@2", "error: ask me@example.org"])
+def test_other_text_is_left_alone(text):
+    assert redact(text) == text
 
 
 def test_the_file_beats_the_url_which_beats_the_variable(tmp_path, monkeypatch):

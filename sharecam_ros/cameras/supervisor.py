@@ -173,7 +173,7 @@ class Supervisor:
                 self._refused_logins = 0
             if setpoint.pose is not pose:
                 follower.aim(pose := setpoint.pose)
-            if self._send_stop(setpoint):
+            if self._send_stop(setpoint, connected=True):
                 follower.stopped()
             with contextlib.suppress(Interrupted):
                 wait_sec = follower.step()
@@ -181,14 +181,19 @@ class Supervisor:
                 self._changed.wait(wait_sec)
         self._report(Phase.STARTING, "switching the camera off")
 
-    def _send_stop(self, setpoint: _Setpoint) -> bool:
-        """Send a stop that is still owed. Return whether the camera confirmed it just now."""
-        if setpoint.stops != self._stops_done:
-            with contextlib.suppress(CameraError, OSError, InputError, Interrupted):
-                self._backend.stop()
-                self._stops_done = setpoint.stops
-                return True
-        return False
+    def _send_stop(self, setpoint: _Setpoint, connected: bool = False) -> bool:
+        """Send a stop that is still owed. Return whether it was settled just now."""
+        if setpoint.stops == self._stops_done:
+            return False
+        try:
+            self._backend.stop()
+        except (CameraError, OSError, InputError, Interrupted) as error:
+            if connected and isinstance(error, LoginRefused):
+                raise  # Repeating it with each reading would lock the account.
+            if not (connected and setpoint.pose):  # Repeats would halt the newer command.
+                return False
+        self._stops_done = setpoint.stops
+        return True
 
     def _stop_if_hung(self) -> None:
         if self._backend.interrupted.is_set() and not self._closing:

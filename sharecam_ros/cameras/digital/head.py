@@ -14,7 +14,7 @@ from sharecam_ros.cameras.digital.reach import Reach
 from sharecam_ros.cameras.digital.settings import DigitalSettings, DigitalZoomSettings
 from sharecam_ros.cameras.errors import CameraError, Silence, Starting
 from sharecam_ros.cameras.optics import ZoomTable
-from sharecam_ros.geometry import Pose, nearest_turn, wrap
+from sharecam_ros.geometry import Pose, clamp, nearest_turn, wrap
 from sharecam_ros.imaging.projections import Equirectangular, LensModel, Projection, WidePicture
 from sharecam_ros.imaging.video import VideoPicture
 
@@ -44,7 +44,8 @@ class DigitalHead(Backend):
             "nothing usable on source/camera_info: calibrate the camera, or set source_hfov, or "
             "set projection to equirectangular"
         )
-        self._glide = Glide((0.0, 0.0, 0.0))
+        ranges = (settings.pan_range, settings.tilt_range) if self.is_whole_camera else ((), ())
+        self._glide = Glide([*(clamp(0.0, *sorted(ends or (0, 0))) for ends in ranges), 0.0])
         self._optics: tuple[Reach, ZoomTable] | None = None
         self._wide: tuple[VideoPicture, Projection, WidePicture] | None = None
         self._view: tuple[Pose, VideoPicture] | None = None
@@ -88,14 +89,18 @@ class DigitalHead(Backend):
         if self.source_changed or not self._optics:
             raise Starting("the source's lens or shape has changed")
         pan, tilt, hfov = self._pose_at(time.monotonic(), *self._optics)
+        pan = nearest_turn(pan, sum(self.settings.pan_range) / 2)
         return Position(pan, tilt, self._optics[1].zoom_for(hfov))
 
     def nearest(self, pose: Pose) -> Pose:
         assert self._optics
-        sign = -1 if self.settings.upside_down else 1
-        pan, tilt, hfov = self._optics[0].nearest(
-            Pose(sign * pose.pan, sign * pose.tilt, pose.hfov)
-        )
+        reach, sign = self._optics[0], -1 if self.settings.upside_down else 1
+        if reach.limits.endless:  # A sphere has every view, and `pan_range` may cross its seam.
+            return pose
+        pose = Pose(sign * pose.pan, sign * pose.tilt, pose.hfov)
+        if self.settings.at_edge == "zoom":
+            pose = reach.zoomed_to_fit(pose)
+        pan, tilt, hfov = reach.nearest(pose)
         return Pose(sign * pan, sign * tilt, hfov)
 
     def cut(self, picture: VideoPicture, taken_sec: float) -> tuple[VideoPicture, float] | None:

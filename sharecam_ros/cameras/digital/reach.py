@@ -46,6 +46,11 @@ class Reach:
         tilt = self.towards(pose._replace(pan=0.0)).tilt
         return self.towards(Pose(pan, tilt, pose.hfov))
 
+    def zoomed_to_fit(self, pose: Pose) -> Pose:
+        """Return the pose, zoomed in until the source has all of its view, or as far as it goes."""
+        pose = self.limits.clamp(pose)
+        return self.limits.clamp(self._farthest(lambda s: pose._replace(hfov=s * pose.hfov)))
+
     def towards(self, pose: Pose) -> Pose:
         """Go from the middle of the picture towards a pose, as far as the view fits."""
         return self._farthest(lambda share: Pose(share * pose.pan, share * pose.tilt, pose.hfov))

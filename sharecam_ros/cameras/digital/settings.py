@@ -40,6 +40,12 @@ class DigitalSettings(DigitalZoomSettings):
         "The kind of source. `auto` takes a 2:1 picture with no known lens for a whole sphere.",
         choices=("auto", "pinhole", "equirectangular"),
     )
+    at_edge: str = setting(
+        "shift",
+        "What a view does that would cross the source's edge. `zoom` stays within the frame that "
+        "was asked for, and so out of `keep_out` zones.",
+        choices=("shift", "zoom"),
+    )
     image_width: int = setting(1280, "The view's width, in pixels.", low=16, high=8192)
     image_height: int = setting(720, "The view's height, in pixels.", low=16, high=8192)
     min_move_interval: float = setting(

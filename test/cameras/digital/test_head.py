@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from sharecam_ros.cameras import CameraError, Position, Starting
+from sharecam_ros.cameras import CameraError, Position, Starting, Supervisor
 from sharecam_ros.cameras.digital import backdrop
 from sharecam_ros.cameras.digital.assumptions import GUESSED_HFOV_RAD, ideal_lens
 from sharecam_ros.cameras.digital.glide import Glide
@@ -19,6 +19,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
 from sharecam_ros.imaging.projections import LensModel
 from sharecam_ros.imaging.video import VideoPicture
+from support import wait_until
 from support.pictures import (
     LENSES,
     SOURCE_SIZE,
@@ -141,3 +142,27 @@ def test_the_backdrop_has_the_angles_of_the_views(tmp_path):
     (tmp_path / "a.png").write_text("not a picture")
     with pytest.raises(InputError, match=r"a\.png"):
         backdrop(str(tmp_path / "a.png"))
+
+
+@pytest.mark.parametrize("name", LENSES)
+def test_at_the_edge_a_view_can_stay_within_the_frame_that_was_asked_for(name):
+    head = DigitalHead("digital:", DigitalSettings(at_edge="zoom"))
+    head.source_size, head.source_lens = SOURCE_SIZE, lens_model(name)
+    head.connect()
+    limits = REACHES[name].limits
+    wish = Pose(0.7 * limits.max_pan, 0.2 * limits.min_tilt, limits.max_hfov)
+    pose = head.nearest(wish)
+    assert pose[:2] == wish[:2] and pose.hfov < wish.hfov
+    assert 0 <= margin_px(name, pose) < 8
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_range_of_pan_may_cross_the_seam_of_a_sphere(sign):
+    options = {"pan_range": (0.5, 5.5), "upside_down": sign < 0, "pan_speed": 20, "glide_time": 0}
+    head = DigitalHead("digital:", DigitalSettings(**options))
+    head.source_size = 2000, 1000
+    with Supervisor(head) as driver:
+        assert wait_until(lambda: driver.state.view).pan == pytest.approx(sign * 0.5)
+        driver.point(sign * -2.0, 0.0, 1.0)
+        pose = pytest.approx((sign * (math.tau - 2.0), 0.0, 1.0), abs=1e-3)
+        wait_until(lambda: driver.state.view == pose, 10)

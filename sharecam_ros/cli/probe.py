@@ -85,6 +85,8 @@ def _probe(url: str, given: Mapping[str, Any]) -> int:
         print(_printable(f"No camera serves at {backend.name}: {error}"))
         return 1
     username = backend.login().username
+    # As the settings have them: ROS refuses a list such as [-1, 1.5].
+    given = {name: getattr(backend.settings, name, value) for name, value in given.items()}
     parameters = {"url": backend.name, **({"username": username} if username else {}), **given}
     _print(_describe_report(report), parameters)
     if backend.login().password and "password_file" not in given:
@@ -132,7 +134,8 @@ def _print(facts: Iterable[tuple[str, object]], parameters: Mapping[str, object]
         print(_printable(f"{name + ':':14} {value}"))
     print("\n# Parameters for camera_node:\n/**/camera:\n  ros__parameters:")
     for name, value in parameters.items():
-        print(_printable(f"    {name}: {json.dumps(value, ensure_ascii=False)}"))
+        shown = _printable(value) if isinstance(value, str) else value
+        print(f"    {name}: {json.dumps(shown, ensure_ascii=False)}")
 
 
 def _printable(text: str) -> str:

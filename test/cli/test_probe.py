@@ -6,7 +6,9 @@ import threading
 
 import pytest
 import serial
+import yaml
 
+from sharecam_ros.cameras.vapix.simulator import VapixSimulator
 from sharecam_ros.cli.main import main
 from sharecam_ros.vcc4 import Driver, DriverSettings
 from support.vcc4 import CONTROL, RecordingSimulator, go
@@ -68,3 +70,13 @@ def test_it_does_not_claim_a_rate_that_a_serial_server_set(tmp_path, capsys):
         assert main(["probe", f"socket://127.0.0.1:{server.getsockname()[1]}"]) == 0
     printed = capsys.readouterr()
     assert "server sets the rate" in printed.out and "9600" not in printed.out + printed.err
+
+
+def test_the_printed_parameters_are_a_file_that_ros_takes(capsys):
+    options = "-p", "pan_range=[-1, 1.5]", "-p", "video=rtsp://cam.test/?password=s3cret"
+    with VapixSimulator() as camera:
+        assert main(["probe", camera.url, *options]) == 0
+    text = capsys.readouterr().out.partition("# Parameters for camera_node:")[2]
+    found = yaml.safe_load(text)["/**/camera"]["ros__parameters"]
+    assert list(map(type, found["pan_range"])) == [float, float]
+    assert found["video"] == "rtsp://cam.test/?password=***"

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -99,10 +100,15 @@ class Tracks:
         return list(self._tracks.values())
 
     def _match(self, seen: list[Track]) -> list[Track | None]:
-        """Return the earlier track of each. Without ids, the nearest pairs are taken first."""
-        named = {track.track_id: track for track in self._tracks.values() if track.track_id}
-        matches = [named.pop(track.track_id, None) for track in seen]
-        unnamed = [track for track in self._tracks.values() if not track.track_id]
+        """Return the earlier track of each. Without ids, the nearest pairs are taken first.
+
+        An id that several share names nothing: some detectors put the class there, or -1.
+        """
+        known = self._tracks.values()
+        counts = Counter(t.track_id for t in seen) | Counter(t.track_id for t in known)
+        named = {t.track_id: t for t in known if t.track_id and counts[t.track_id] == 1}
+        matches = [named.get(track.track_id) for track in seen]
+        unnamed = [track for track in known if track.track_id not in named]
         if not (seen and unnamed):
             return matches
         new, old = (np.array([track.direction for track in group]) for group in (seen, unnamed))
@@ -110,9 +116,10 @@ class Tracks:
         gates = [max(track.width, track.height, _LEAST_GATE_RAD) for track in unnamed]
         pairs, taken = np.argwhere(angles < gates), set()
         for row, column in pairs[np.argsort(angles[tuple(pairs.T)], kind="stable")].tolist():
-            free = not (matches[row] or seen[row].track_id or column in taken)
-            if free and seen[row].class_id == unnamed[column].class_id:
-                matches[row] = unnamed[column]
+            track, earlier = seen[row], unnamed[column]
+            alike = (track.class_id, track.track_id) == (earlier.class_id, earlier.track_id)
+            if alike and not (matches[row] or column in taken):
+                matches[row] = earlier
                 taken.add(column)
         return matches
 

@@ -101,3 +101,12 @@ def test_ever_new_ids_do_not_fill_the_memory():
     for round_ in range(3):
         kept = see(tracks, 0, AHEAD, *(box(9, track_id=f"{round_} {n}") for n in range(600)))
     assert len(kept) == MAX_TARGETS and kept[-1].track_id == "2 599"
+
+
+def test_things_that_share_an_id_are_told_apart_by_nearness():
+    tracks = Tracks()
+    (first,) = see(tracks, 0.0, AHEAD, box(300.0, track_id="15"))
+    for step in range(1, 10):
+        boxes = [box(u + step, track_id="15") for u in (900.0, 600.0, 300.0)]
+        found = see(tracks, step / 30, AHEAD, *boxes)
+        assert [track.user_id - first.user_id for track in found] == [1, 2, 0]

@@ -15,6 +15,10 @@ class TfNames(NamedTuple):
         return f"{self.prefix}sharecam_base_link"
 
     @property
+    def pan_link(self) -> str:
+        return f"{self.prefix}sharecam_pan_link"
+
+    @property
     def optical(self) -> str:
         return f"{self.prefix}sharecam_optical_frame"
 

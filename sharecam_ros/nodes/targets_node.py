@@ -124,9 +124,10 @@ class TargetsNode(Node):
 
     def _pose_votes(self, points: _Points) -> NDArray[np.void]:
         settings = self._settings.value
-        if settings.fixed_frame and points.frame != settings.fixed_frame and points.stamp_sec:
-            then = self._transforms.find(points.frame, settings.fixed_frame, points.stamp_sec)
-            points = points._replace(rows=then.apply(points.rows), frame=settings.fixed_frame)
+        then = self._transforms.find(points.frame, self._fixed_frame, points.stamp_sec)
+        on_head = self._transforms.is_carried_by(points.frame, self._names.pan_link)
+        if on_head or (settings.fixed_frame and points.stamp_sec):
+            points = points._replace(rows=then.apply(points.rows), frame=self._fixed_frame)
             self._points = points
         user_ids = np.flatnonzero(np.isfinite(points.rows).all(axis=1))
         rows = self._transforms.predict(

@@ -17,7 +17,7 @@ from sharecam_ros.nodes.common.runner import spin
 from sharecam_ros.nodes.common.topics import MatchingSubscription, publisher, steady_timer
 from sharecam_ros.nodes.solver.messages import camera_of
 from sharecam_ros.nodes.voting.inputs import Inputs, lens_of
-from sharecam_ros.nodes.voting.transforms import Transforms
+from sharecam_ros.nodes.voting.transforms import Transforms, stamp_sec
 from sharecam_ros.teleop import TeleopSettings, Voter
 from sharecam_ros.tf_names import TfNames
 
@@ -36,7 +36,8 @@ class TeleopNode(Node):
         super().__init__("teleop", **kwargs)
         settings = Parameters(self, TeleopSettings, self._on_settings).value
         self._voter = Voter(settings, DEFAULT_CAMERA)
-        self._frame = TfNames(settings.prefix).base
+        self._names = TfNames(settings.prefix)
+        self._frame = self._names.base
         self._transforms = Transforms(self)
         self._click: PointStamped | None = None
         self._click_is_new = False
@@ -100,13 +101,15 @@ class TeleopNode(Node):
         frame, place = click.header.frame_id or self._frame, click.point
         point, ahead_sec = (place.x, place.y, place.z), self._voter.settings.lookahead
         x, y, z = self._transforms.predict(point, frame, self._frame, ahead_sec).tolist()
+        if self._transforms.is_carried_by(frame, self._names.pan_link):
+            # It turns with the head, which would chase it for ever.
+            then = self._transforms.find(frame, self._frame, stamp_sec(click))
+            (x, y, z), self._click = then.apply(point).tolist(), None
         if self._click_is_new:
             self._voter.look_at(x, y, z, now_sec)
         else:
             self._voter.follow(x, y, z)
         self._click_is_new = False
-        if frame.startswith(self._frame.removesuffix("base_link")):
-            self._click = None  # Such a frame turns with the head, which would chase it for ever.
 
     def _tick(self) -> None:
         now_sec = self._now_sec()

@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+from itertools import pairwise
 
 import pytest
 from geometry_msgs.msg import Point, Pose, PoseArray, TransformStamped
@@ -10,6 +11,7 @@ from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import Header
 
 from sharecam_ros.msg import PtzState
+from support.interfaces import provide_messages
 from support.voters import VotingNode
 
 
@@ -54,7 +56,8 @@ def test_one_message_says_what_to_install(ros, tmp_path, module, package):
 
 
 def test_a_late_detection_is_placed_where_the_head_looked_then(ros):
-    vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
+    ros.env.update(provide_messages("vision_msgs"))
+    vision = importlib.import_module("vision_msgs.msg")
     node = VotingNode(ros, "targets_node", classes=["person"], class_weights=[2.0])
     start_sec = ros.node.get_clock().now().nanoseconds / 1e9
 
@@ -111,3 +114,34 @@ def test_a_point_in_map_is_followed_while_the_robot_turns(ros, executable):
     mount.transform.translation.y = 4.0
     mount.transform.rotation.z, mount.transform.rotation.w = math.sin(0.25), math.cos(0.25)
     node.wait_for_vote(lambda vote: vote.pan == near(math.pi / 4 + 0.5))
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("tf2_ros"), reason="tf2 is not installed")
+@pytest.mark.parametrize("executable", ["targets_node", "teleop_node"])
+def test_a_point_in_a_frame_on_the_head_is_not_chased(ros, executable):
+    from geometry_msgs.msg import PointStamped
+    from tf2_msgs.msg import TFMessage
+
+    node = VotingNode(ros, executable, pose_timeout=0, vote_timeout=600)
+    links = "sharecam_base_link", "sharecam_pan_link", "depth"
+    joints = [
+        TransformStamped(header=Header(frame_id=parent), child_frame_id=child)
+        for parent, child in pairwise(links)
+    ]
+
+    def tf():
+        for joint in joints:
+            joint.header.stamp = ros.node.get_clock().now().to_msg()
+        return TFMessage(transforms=joints)
+
+    node.keep_sending("/tf", tf)
+    array = poses("depth", (1.0, -1.0, 0.0))
+    array.header.stamp.sec = -1  # Any stamp but 0 makes the repeats count as one message.
+    node.keep_sending("targets", array)
+    click = PointStamped(header=array.header, point=array.poses[0].position)
+    node.keep_sending("clicked_point", click)
+    assert node.wait_for_vote().pan == near(math.pi / 4)
+    turn = joints[0].transform.rotation
+    turn.z, turn.w = math.sin(-math.pi / 8), math.cos(-math.pi / 8)
+    count = len(node.arrays)
+    assert node.wait_for_vote(lambda _: len(node.arrays) > count + 4).pan == near(math.pi / 4)

@@ -1,5 +1,6 @@
 """Transforms between TF frames. tf2 is imported only when one is needed."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ __all__ = ["NoTransform", "Transform", "Transforms", "stamp_sec"]
 
 _SPEED_SEC = 0.2  # Speed is measured over this time. Shorter is noisier, and longer reacts later.
 _STALE_SEC = 0.5  # An older transform says nothing of how the robot moves now.
+_PARENT = re.compile(r"(.*): *\n +parent: '(.*)'")  # tf2's YAML does not quote the frames' names.
 
 
 class NoTransform(InputError):
@@ -36,6 +38,7 @@ class Transforms:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._listener: Any = None
+        self._lines: dict[str, list[str]] = {}  # From each frame up to the root.
 
     def find(self, source: str, target: str, time_sec: float = 0.0) -> Transform:
         """Return what takes points from `source` to `target` at that time, or else the newest.
@@ -53,7 +56,7 @@ class Transforms:
             ) from None
         if self._listener is None:  # Not earlier: a robot's /tf is costly to read in Python.
             self._listener = TransformListener(Buffer(node=self._node), self._node)
-        buffer, time = self._listener.buffer, Time(nanoseconds=round(time_sec * 1e9))
+        buffer, time = self._listener.buffer, Time(nanoseconds=max(round(time_sec * 1e9), 0))
         try:
             time = time if buffer.can_transform(target, source, time) else Time()
             found = buffer.lookup_transform(target, source, time)
@@ -63,6 +66,15 @@ class Transforms:
         cross = np.cross(np.eye(3), (turn.x, turn.y, turn.z))
         rotation = np.eye(3) + 2 * turn.w * cross + 2 * cross @ cross
         return Transform(rotation, np.array([shift.x, shift.y, shift.z]), stamp_sec(found))
+
+    def is_carried_by(self, frame: str, link: str) -> bool:
+        """Whether a frame is `link` or lies below it in the tree. Call `find` for it first."""
+        if self._listener and frame not in self._lines:
+            tree = dict(_PARENT.findall(self._listener.buffer.all_frames_as_yaml()))
+            line = self._lines[frame] = [frame]
+            while line[-1] in tree:
+                line.append(tree.pop(line[-1]))
+        return link in self._lines.get(frame, ())
 
     def predict(
         self, points: ArrayLike, source: str, target: str, ahead_sec: float

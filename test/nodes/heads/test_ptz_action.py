@@ -13,14 +13,14 @@ from sharecam_ros.nodes.heads.ptz_action import PtzActionBackend, PtzActionSetti
 from support import wait_until
 from support.contract import check_contract
 from support.heads import PtzActionDriver, bench_of, head_rig
-from support.interfaces import provide_ptz_messages
+from support.interfaces import provide_messages
 
 WIDE = math.radians(60)
 
 
 @pytest.fixture(scope="module", autouse=True)
 def environment():
-    return provide_ptz_messages()
+    return provide_messages("ptz_action_server_msgs")
 
 
 def rig(ros, driver=(), **fixed):

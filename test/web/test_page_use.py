@@ -172,6 +172,18 @@ def test_the_video_plays_and_pauses_in_the_lightest_codec_that_works(site, visit
     tab.page.wait_for_function("() => document.fullscreenElement?.id == 'live-window'")
 
 
+def test_a_player_that_falls_behind_jumps_to_the_present(site, visit):
+    pytest.importorskip("av")
+    site.start_camera(pan=-20)
+    tab = visit(site.url)
+    middle = tab.spot("live", 0.5, 0.5)
+    tab.expect_colour("live", middle, GREEN)
+    tab.page.locator("#video").evaluate("video => video.pause()")  # As slow as a decoder can be.
+    site.pose = in_radians(90, 0, 30)
+    tab.expect_colour("live", middle, BLUE)
+    assert not site.gateway.media.jpeg.sent_bytes
+
+
 def test_the_panorama_fills_in_while_one_watches(site, visit):
     tab = visit(site.url)
     for pan, colour in ((-50, GREEN), (80, BLUE)):

@@ -3,8 +3,12 @@
 const JPEGS_AHEAD = 2; // Asking ahead hides the round trip.
 const CONFIRM_MS = 400;
 const PATIENCE = 100; // Fragments after which a player that has not started is given up.
+const MAX_LAG_SEC = 1;
 const KEPT_SEC = 60; // Longer than the time between two key frames.
 const Source = window.MediaSource ?? window.ManagedMediaSource;
+
+/** A key frame starts with the MP4 header, whose first box is ftyp. */
+const isKey = (bytes) => String.fromCharCode(...bytes.subarray(4, 8)) === "ftyp";
 
 export class Player {
   #video;
@@ -55,11 +59,11 @@ export class Player {
     }
     this.#received += data.byteLength;
     if (!this.#wanted || !this.#mediaType) return;
-    // What was on its way before a restart is of no use. A key frame starts with an ftyp box.
-    if (String.fromCharCode(...bytes.subarray(4, 8)) === "ftyp") {
-      this.#stream ??= new Stream(this.#video, this.#mediaType, () => this.#giveUp());
+    // What was on its way before a restart is of no use.
+    if (isKey(bytes)) {
+      this.#stream ??= new Stream(this.#video, this.#mediaType, () => this.#giveUp(), () => this.#rejoin());
     }
-    this.#stream?.append(data);
+    this.#stream?.append(bytes);
   }
 
   #restart() {
@@ -67,6 +71,12 @@ export class Player {
     this.#stream = null;
     if (this.#mediaType) this.#confirm();
     else this.#showJpeg();
+  }
+
+  /** Whoever joins the stream gets a key frame. */
+  #rejoin() {
+    this.#send("stream", { on: false, received: this.#received });
+    this.#confirm();
   }
 
   #giveUp() {
@@ -97,14 +107,18 @@ export class Player {
 class Stream {
   #video;
   #fail;
+  #askForKey;
+  #awaitsKey = false;
+  #keyTime = 0;
   #buffer = null;
   #waiting = [];
   #count = 0;
 
-  constructor(video, mediaType, fail) {
+  constructor(video, mediaType, fail, askForKey) {
     const source = new Source();
     this.#video = video;
     this.#fail = video.onerror = fail;
+    this.#askForKey = askForKey;
     source.addEventListener("sourceopen", () => {
       URL.revokeObjectURL(video.src);
       this.#buffer = source.addSourceBuffer(mediaType);
@@ -118,6 +132,7 @@ class Stream {
 
   append(fragment) {
     if (++this.#count === PATIENCE && !this.#video.currentTime) return this.#fail();
+    if (isKey(fragment)) [this.#waiting, this.#awaitsKey] = [[], false];
     this.#waiting.push(fragment);
     this.#feed();
   }
@@ -132,16 +147,34 @@ class Stream {
     if (!this.#fail || !buffer || buffer.updating) return;
     try {
       const { buffered } = buffer;
-      if (buffered.length) {
-        const end = buffered.end(buffered.length - 1);
-        const lag = end - video.currentTime;
-        if (lag > 2 && !video.seeking) video.currentTime = end - 0.1;
-        video.playbackRate = lag > 0.3 ? 2 : lag > 0.1 ? 1.2 : 1;
-        if (end - buffered.start(0) > 2 * KEPT_SEC) return buffer.remove(0, end - KEPT_SEC);
+      const end = buffered.length ? buffered.end(buffered.length - 1) : 0;
+      this.#catchUp(end - video.currentTime);
+      if (end && end - buffered.start(0) > 2 * KEPT_SEC) return buffer.remove(0, end - KEPT_SEC);
+      if (!this.#waiting.length) return;
+      if (isKey(this.#waiting[0])) this.#keyTime = end;
+      // All at once: a busy browser cannot take a turn for each fragment.
+      const data = new Uint8Array(this.#waiting.reduce((sum, { length }) => sum + length, 0));
+      let offset = 0;
+      for (const fragment of this.#waiting.splice(0)) {
+        data.set(fragment, offset);
+        offset += fragment.length;
       }
-      if (this.#waiting.length) buffer.appendBuffer(this.#waiting.shift());
+      buffer.appendBuffer(data);
     } catch {
       this.#fail();
+    }
+  }
+
+  /** Play faster. Far behind, jump to a key frame, as any other jump would decode the whole way. */
+  #catchUp(lagSec) {
+    const video = this.#video;
+    video.playbackRate = lagSec > 0.3 ? 2 : lagSec > 0.1 ? 1.2 : 1;
+    if (lagSec < MAX_LAG_SEC || video.seeking) return;
+    if (this.#keyTime > video.currentTime) {
+      video.currentTime = this.#keyTime + 0.001;
+    } else if (!this.#awaitsKey) {
+      this.#awaitsKey = true;
+      this.#askForKey();
     }
   }
 }

@@ -70,7 +70,8 @@ def draw_solution(
     )
     for number, frame in enumerate(result.frames, 1):
         if frame and len(result.frames) > 1:
-            axes.text(*frame[:2], str(number), color=_BLUE, size=14, ha="center", va="center")
+            disc = {"boxstyle": "circle", "facecolor": "white", "edgecolor": _BLUE}
+            axes.text(*frame[:2], str(number), color=_BLUE, ha="center", va="center", bbox=disc)
     margin = camera.width[1] / 2
     axes.set(
         xlim=(camera.pan[0] - margin, camera.pan[1] + margin),

@@ -21,6 +21,7 @@ __all__ = ["answer_of", "box_of", "goal_of", "search", "warm_up"]
 
 _EXACT = 2e-10  # The ε of `exact`, and the least of any method: rounding is not far below.
 _HANDFUL = 64
+_CAUTION = 0.75  # The share of `max_seconds` that is planned for: awkward crowds beat the count.
 _COSTLY_ESTIMATE_USERS = 800  # Estimating the sweep's time means sorting.
 _RASTER_SECONDS = 1.2e-3  # A sweep that takes less than this is not worth avoiding.
 _FIRST_TRY_SECONDS = 1.0
@@ -32,7 +33,11 @@ def search(problem: Problem) -> Found:
     """Merge copies, rule out what rasters can, and branch and bound over the rest."""
     camera, survey = problem.camera, problem.survey
     goal = goal_of(camera, problem.method, problem.metric, problem.epsilon, problem.zones)
-    seconds = work_limits.MAX_SECONDS if problem.max_seconds == math.inf else problem.max_seconds
+    seconds = (
+        work_limits.MAX_SECONDS
+        if problem.max_seconds == math.inf
+        else _CAUTION * problem.max_seconds
+    )
     can_sweep = len(goal.levels) > 0 and not goal.metric.iou and len(goal.zones) == 0
     if can_sweep and survey.servable <= _HANDFUL:
         cost = sweep.SECONDS_PER_HANDFUL_USER * survey.servable * len(goal.levels)

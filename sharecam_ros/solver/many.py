@@ -4,7 +4,7 @@ Frames are chosen one after another for what they add. Then each user goes to it
 each group is solved again, until that gains nothing. Small crowds try several first choices.
 """
 
-import math
+import hashlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,7 +22,11 @@ __all__ = ["MAX_CAMERAS", "solve_many"]
 MAX_CAMERAS = 32
 _ROUNDS = 4  # Of solving the groups again. Later rounds gain next to nothing.
 _SMALL_CROWD = 16  # Up to this size, each user's own frame is tried as a first choice.
-_GAIN = 1 + 1e-9
+_SECONDS_PER_START = 2e-3  # For each camera, with a small crowd.
+_SOLVES_PER_CAMERA = 8  # They share `max_seconds`.
+_UNSERVED = 0.1  # A user with less counts in full when the next frame is chosen.
+_GAIN = 1 + 1e-9  # Rounding alone is no gain.
+_SETTLED = 1.001  # A round that gains less is the last.
 
 Frames = list[Frame | None]
 
@@ -87,7 +91,8 @@ class _Team:
             starts += [(k, self._solve(cameras[k], row).frame) for k in firsts[:2] for row in own]
         frames: Frames = [None] * count
         total = 0.0
-        for first, frame in dict.fromkeys(starts):
+        affordable = min(self._options.max_seconds / (_SECONDS_PER_START * count), len(starts))
+        for first, frame in list(dict.fromkeys(starts))[: max(int(affordable), 1)]:
             found, score = self._improve(self._choose(first, frame))
             if score > total * _GAIN:
                 frames, total = found, score
@@ -105,11 +110,11 @@ class _Team:
         for k, camera in enumerate(self._cameras):
             if k != first:
                 has = self._scores(frames).max(axis=0)
-                options = [
+                choices = [
                     self._solve(camera, self._weights * share).frame
-                    for share in ((1 - has) ** 2, has < 0.1)
+                    for share in ((1 - has) ** 2, has < _UNSERVED)
                 ]
-                frames[k] = max(options, key=lambda f: self._total(has, self._score(f, camera)))
+                frames[k] = max(choices, key=lambda f: self._total(has, self._score(f, camera)))
         return frames
 
     def _improve(self, frames: Frames) -> tuple[Frames, float]:
@@ -123,7 +128,7 @@ class _Team:
                 own = self._score(frame, camera)
                 if (better := self._total(others, own)) > total * _GAIN:
                     frames[k], scores[k], total = frame, own, better
-            if total <= before * 1.001:
+            if total <= before * _SETTLED:
                 break
         for k in reversed(range(len(frames))):
             if self._total(*np.delete(scores, k, axis=0), 0 * scores[k]) >= total:
@@ -133,13 +138,13 @@ class _Team:
     def _solve(self, camera: Camera, weights: Floats) -> Result:
         from sharecam_ros.solver.pipeline import run  # Brings in Numba.
 
-        key = camera, weights.tobytes()
+        key = camera, hashlib.sha256(weights).digest()
         if key not in self._known:
-            seconds = self._options.max_seconds / (8 * len(self._cameras))
+            seconds = self._options.max_seconds / (_SOLVES_PER_CAMERA * len(self._cameras))
             options = self._options._replace(max_seconds=seconds)
             some = weights > 0
             self._known[key] = run(self._rectangles[some], weights[some], camera, options)
-            self._cut_short |= self._known[key].cut_short and seconds < math.inf
+            self._cut_short |= self._known[key].cut_short
         return self._known[key]
 
     def _score(self, frame: Frame | None, camera: Camera) -> Floats:

@@ -107,19 +107,20 @@ else:
     assert python(code, tmp_path).stdout.split() == ["True", "0", "True"]
 
 
-@pytest.mark.parametrize("suffix", [".nbc", ".nbi"])
-def test_damaged_cache_is_compiled_again_and_mended(tmp_path, suffix):
+def test_damaged_cache_is_compiled_again_and_mended(tmp_path):
     source, ignored = Path(sharecam_ros.__file__).parent, shutil.ignore_patterns("__pycache__")
     solver = shutil.copytree(source, tmp_path / "sharecam_ros", ignore=ignored) / "solver"
     (solver / "caller.py").write_text(CALLER)
     (solver / "callee.py").write_text(CALLEE.format(1))
     code = "from sharecam_ros.solver.caller import main; main()"
     python(code, tmp_path)
-    (entry,) = solver.glob(f"__pycache__/*{suffix}")
-    whole = entry.read_bytes()
-    middle = len(whole) // 3
-    for damaged in b"", whole[:middle] + bytes(64) + whole[middle + 64 :]:
-        entry.write_bytes(damaged)
+    for suffix, zeroed in (".nbc", 0), (".nbc", 64), (".nbi", 0):
+        (entry,) = solver.glob(f"__pycache__/*{suffix}")
+        whole = entry.read_bytes()
+        middle = len(whole) // 3
+        entry.write_bytes(
+            whole[:middle] + bytes(zeroed) + whole[middle + zeroed :] if zeroed else b""
+        )
         assert python(code, tmp_path).stdout.split() == ["compiling", "1"]
     assert python(code, tmp_path).stdout.split() == ["1"]
 

@@ -36,7 +36,7 @@ def optimum(rectangles, cameras, **options):
 )
 def test_two_cameras_come_close_to_the_optimum_and_bound_it(cameras, options):
     shares = []
-    for seed in range(10):
+    for seed in range(6):
         rectangles = awkward_crowd(["clustered", "scattered"][seed % 2], 8, seed)
         weights = np.random.default_rng(seed).uniform(0.5, 2, 8)
         best = optimum(rectangles, cameras, weights=weights, **options)

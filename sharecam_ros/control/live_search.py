@@ -8,7 +8,7 @@ from sharecam_ros.solver import Camera, LiveSolver
 
 __all__ = ["LARGE_CROWD", "LiveSearch"]
 
-LARGE_CROWD = 20_000  # A smaller one is solved afresh in a few milliseconds, and repeatably.
+LARGE_CROWD = 30_000  # A smaller one is solved afresh in a few milliseconds, and repeatably.
 _METHODS = ("exact", "approx", "continuous")
 
 

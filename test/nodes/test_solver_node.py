@@ -65,10 +65,10 @@ def test_serves_the_union_of_sources_and_stays_when_they_leave(ros):
     solver.send("a")
     solution = solver.solution(users=0)
     assert (solution.pan, solution.satisfaction) == (pytest.approx(-1), 0)
-    assert solver.commands[-1].pan == pytest.approx(-1)
+    solver.wait_for_pan(-1)
     left, right = solution.pan - solution.width / 2, solution.pan + solution.width / 2
-    wait_until(lambda: outlines[-1].polygon.points[0].x < 0)
-    assert [p.x for p in outlines[-1].polygon.points] == pytest.approx([left, right, right, left])
+    corners = pytest.approx([left, right, right, left])
+    wait_until(lambda: outlines and [p.x for p in outlines[-1].polygon.points] == corners)
     assert outlines[-1].header.frame_id == "sharecam_base_link"
 
 

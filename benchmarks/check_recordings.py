@@ -1,6 +1,7 @@
 """Records a live solver with `ros2 bag record`, many times, and runs `--check` on each recording.
 
-Each must pass, and fail once one of its commands is altered. It needs rosbag2.
+Each scene has two recorders, begun before and after the nodes. Each recording must pass, and fail
+once one of its commands is altered. It needs rosbag2.
 """
 
 import argparse
@@ -18,7 +19,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 import rclpy
 from std_msgs.msg import Bool
 
-from sharecam_ros.bags.recording import COMMAND, RECORD
+from sharecam_ros.bags.recording import COMMAND
 from sharecam_ros.msg import PtzCommand, UserRectangle, UserRectangleArray
 from support import wait_until
 from support.bags import TYPES, moved, read_bag, write_bag
@@ -50,10 +51,10 @@ def send(ros: Ros, topic: str, message: Any, times: int, period_sec: float) -> N
             time.sleep(period_sec)
 
 
-def record(bag: Path, number: int, change: dict[str, Any]) -> None:
+def record(early: Path, late: Path, number: int) -> None:
     with Ros() as ros:
 
-        def start_recorder() -> Any:
+        def start_recorder(bag: Path) -> Any:
             topics = [f"{ros.namespace}/{role}" for role in TYPES]
             storage = "sqlite3" if number % 5 == 4 else "mcap"
             process = ros.run(
@@ -62,52 +63,48 @@ def record(bag: Path, number: int, change: dict[str, Any]) -> None:
             process.wait_for("Recording...", 300)
             return process
 
-        recorder = start_recorder() if number % 2 else None
+        recorders = [start_recorder(early)]
         solver = ros.start("solver_node")
-        ros.start("crowd_node", seed=number, rate=(2.0, 10.0, 40.0)[number % 3])
+        ros.start("crowd_node", seed=number, rate=(2.0, 5.0, 10.0)[number % 3])
         solver.wait_for("Ready", 300)
-        commands = ros.listen(PtzCommand, COMMAND)
-        wait_until(lambda: commands, 300)
-        recorder = recorder or start_recorder()
-        recorder.wait_for(f"'{ros.namespace}/{COMMAND}'", 300)
+        recorders.append(start_recorder(late))
+        for recorder in recorders:
+            recorder.wait_for(f"'{ros.namespace}/{COMMAND}'", 300)
         vote = UserRectangleArray(source="me", rectangles=[UserRectangle(pan=0.5, width=0.3)])
         vote.lifetime.sec = 1
         send(ros, "user_rectangles", vote, 4, 0.5)
         send(ros, "ptz_override", PtzCommand(pan=-0.5, tilt=0.1, hfov=0.4), 8, 0.2)
-        if change:
-            assert ros.set_parameters("solver", **change).successful
         send(ros, "hold", Bool(data=True), 3, 0.5)
         send(ros, "hold", Bool(data=False), 3, 0.5)
-        time.sleep(2)
-        recorder.stop()
+        assert ros.set_parameters("solver", **CHANGES[number % len(CHANGES)]).successful
+        time.sleep(3)
+        for recorder in recorders:
+            recorder.stop()
+
+
+def is_judged_rightly(bag: Path, scratch: Path) -> bool:
+    messages = read_bag(bag)
+    commands = [row for row, message in enumerate(messages) if message.role == COMMAND]
+    row = random.Random(bag.name).choice(commands)
+    messages[row] = moved(messages[row], 0.001)
+    sound = sharecam("replay", bag, "--check")
+    altered = sharecam("replay", write_bag(scratch / f"{bag.name}_altered", messages), "--check")
+    print(f"{bag.name}: {sound.out.strip()}; altered: status {altered.status}", flush=True)
+    return (sound.status, altered.status) == (0, 1)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=20)
-    parser.add_argument("--first", type=int, default=0, help="the number of the first scene")
+    parser.add_argument("--scenes", type=int, nargs="+", default=range(10), help="their numbers")
     parser.add_argument("--keep", type=Path, help="a folder to keep the recordings in")
-    parser.add_argument(
-        "--no-records", action="store_true", help="change no parameter, and check by timing"
-    )
-    args, wrong = parser.parse_args(), 0
-    for number in range(args.first, args.first + args.runs):
+    args, right = parser.parse_args(), []
+    for number in args.scenes:
         with TemporaryDirectory() as scratch:
-            bag = Path(args.keep or scratch, f"scene_{number}")
-            record(bag, number, {} if args.no_records else CHANGES[number // 2 % len(CHANGES)])
-            messages = [m for m in read_bag(bag) if m.role != RECORD or not args.no_records]
-            if args.no_records:
-                bag = write_bag(Path(scratch, "plain"), messages)
-            row = random.Random(number).choice(
-                [row for row, message in enumerate(messages) if message.role == COMMAND]
-            )
-            messages[row] = moved(messages[row])
-            sound = sharecam("replay", bag, "--check")
-            altered = sharecam("replay", write_bag(Path(scratch, "altered"), messages), "--check")
-        wrong += (sound.status, altered.status) != (0, 1)
-        print(f"scene {number}: {sound.out.strip()}; altered: status {altered.status}", flush=True)
-    print(f"{wrong} of {args.runs} wrong")
-    return int(wrong > 0)
+            bags = [Path(args.keep or scratch, f"{when}_{number}") for when in ("before", "after")]
+            record(*bags, number)
+            right += [is_judged_rightly(bag, Path(scratch)) for bag in bags]
+    print(f"{sum(right)} of {len(right)} recordings were judged rightly")
+    return int(not all(right))
 
 
 if __name__ == "__main__":

@@ -184,6 +184,7 @@ class _TimingCheck:
         shown |= {span.sender: span for span in spans if span.start <= time_ns < span.end}
         distinct = {(span.sender, span.value): span for span in reversed(spans)}.values()
         others = sorted((s for s in distinct if s.value != shown[s.sender].value), key=distance)
+        others.sort(key=lambda span: span.sender[0] == RECTANGLES and span.value is not None)
         mixes = (
             shown
             | {span.sender: span for i, span in enumerate(others[:_COMBINED]) if bits >> i & 1}
@@ -272,9 +273,9 @@ class _TimingCheck:
                 self._unheard.append((span.earliest, span.start + brief_ns * (gap_ns < brief_ns)))
             if sender[0] == HOLD and not span.value and not before[span].value:
                 # A release of a hold that the recorder missed. It began after the last command.
-                quiet_ns = [c.time_ns for c in self._commands if c.time_ns < span.earliest][-1:]
-                end_ns = span.start + self._patience_ns
-                yield _Span(sender, True, end_ns, end_ns, max(quiet_ns, default=0) + 1, end_ns)
+                earlier = [c.time_ns for c in self._commands if c.time_ns < span.earliest]
+                held_ns = max(earlier, default=0) + 1, before[span].latest
+                yield _Span(sender, True, span.start, span.start, *held_ns)
 
     def _turns(self) -> Iterator[_Span]:
         """Yield the history that fairness and the queue rest on, from a plain replay."""

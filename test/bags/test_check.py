@@ -7,8 +7,10 @@ from itertools import count
 import pytest
 
 from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECORD, RECTANGLES
-from sharecam_ros.control import Pose, SolverSettings
+from sharecam_ros.control import DEFAULT_CAMERA, Pose, SolverSettings
 from sharecam_ros.control.record import SOLVE
+from sharecam_ros.workload import paper_workload
+from support import ROOT
 from support.bags import (
     WIDEST,
     array,
@@ -17,10 +19,13 @@ from support.bags import (
     command,
     moved,
     ns,
+    read_bag,
     recorded,
     write_bag,
 )
 from support.command_line import sharecam
+
+RECORDED = ROOT / "test/bags/data/with_records"
 
 
 @pytest.fixture
@@ -73,6 +78,24 @@ def test_a_node_passes_however_it_jitters_and_fails_with_an_altered_command(chec
     for row in (commands[0], commands[3], commands[-1]):
         altered = changed(messages, row, moved(messages[row], 1e-4))
         assert "the commands differ" in check(altered, cameras=cameras)
+
+
+@pytest.mark.parametrize("bag", sorted(RECORDED.iterdir()), ids=lambda path: path.name)
+def test_recordings_of_rosbag2(check, bag):
+    """benchmarks/check_recordings.py made these. In each, the parameter of its name changes."""
+    assert sharecam("replay", bag, "--check").status == 0
+    messages = read_bag(bag)
+    assert len({messages[row].value.settings for row in rows(messages, RECORD)}) == 2
+    row = rows(messages, COMMAND)[-4]
+    assert "the commands differ" in check(changed(messages, row, moved(messages[row], 1e-4)))
+
+
+def test_a_large_crowd_that_was_solved_incrementally(check):
+    crowd = paper_workload(40_000, 0, DEFAULT_CAMERA)
+    inputs = [array(1, "many", crowd), *(array(1.1 + k / 9, "few", crowd[k:900]) for k in range(3))]
+    messages = as_recorded_live(inputs, SolverSettings(), 0, with_records=True)
+    assert any(messages[row].value.incremental for row in rows(messages, RECORD))
+    assert check(messages).startswith("check passed")
 
 
 def test_a_command_that_is_missing_or_made_up_is_found(check):

@@ -227,7 +227,14 @@ def test_the_recorder_may_miss_a_hold_and_hear_only_its_release():
     votes, commands = steps(12)
     held = [*votes, *commands[:4], command(9.5, 0.08), *commands[9:]]
     assert check([*held, hold(10.5, False)]) == (8, 0, None)
+    assert check([*held, hold(8, False), hold(9.5, False)]) == (8, 0, None)
     assert "sent no command" in difference(held).cause
+
+
+def test_the_node_may_lag_behind_a_fast_source_while_it_misses_a_new_one():
+    votes, commands = steps(60, interval=0.05)
+    late = [command(m.time_ns / 1e9 + 0.2, m.pose.pan) for m in commands]
+    assert check([*votes, *late, vote(2, "b", 1.5, 1.5)]) == (60, 0, None)
 
 
 def test_a_frame_of_equal_score_will_do():

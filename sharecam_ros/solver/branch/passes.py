@@ -28,6 +28,7 @@ _SECONDS_PER_RASTER = 1e-4
 
 _RASTER_USERS = 64
 _MAX_RASTERS = 64
+_FIRST_SLACK, _LARGER = 0.05, 8
 _MAX_SAMPLED_SLACK = 0.1  # Beyond this a raster is as tight for IOU, and quicker.
 
 
@@ -99,7 +100,9 @@ class Reader:
         return probe(self.crowd, frame, self.goal.metric)[0]
 
     def _plan_raster(self, box: Box, slack: float) -> GridPlan | None:
-        return plan_raster(self.users, box, self.goal, slack)
+        # The first grid of a sorted part is larger, so that fewer parts share their users.
+        first = self.is_sorted and slack >= _FIRST_SLACK and len(self.goal.levels) == 0
+        return plan_raster(self.users * (_LARGER if first else 1), box, self.goal, slack)
 
     def _raster(self, plan: GridPlan) -> Raster:
         return Tally(self.crowd, plan.grid).raster()

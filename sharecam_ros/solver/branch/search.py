@@ -31,7 +31,8 @@ _THREADED_ROWS = 6_000  # From here on, two threads each branch over half a box.
 _DIVISIBLE_USERS = 10_000  # A smaller crowd is not worth sorting, or searching for islands.
 _FINER = 0.45  # Further ceilings must leave at most this share of the slack.
 # A large region is divided until its parts' ceilings have no more slack than this.
-_GOOD_SLACK, _GOOD_SLACK_WITH_SLABS = 0.05, 0.11
+# IOU, and slabs of frames that are smaller than a cell so far, settle for the second.
+_GOOD_SLACK, _FAIR_SLACK = 0.05, 0.11
 _SORT_AREA, _PART_AREA = 60, 20  # In frames. Smaller parts would share most of their users.
 _BAND = 3  # The ratio of widths that one grid serves well.
 _ISLANDS = 0.5  # Halves that shrink to this share of a region had empty space between them.
@@ -124,8 +125,8 @@ class Search:
             return parts
         slack = _FINER * region.slack
         if large and (plan or reader.is_sorted):
-            slabs = self.goal.metric.iou or len(self.goal.levels) == 0
-            slack = min(slack, _GOOD_SLACK_WITH_SLABS if slabs else _GOOD_SLACK)
+            hard = self.goal.metric.iou or (len(self.goal.levels) == 0 and region.slack > 1)
+            slack = min(slack, _FAIR_SLACK if hard else _GOOD_SLACK)
         if finer := reader.plan(region.box, slack):
             return finer if self.seconds + reader.seconds(finer) < seconds else None
         if large and not (plan or reader.is_sorted):

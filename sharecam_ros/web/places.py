@@ -146,6 +146,8 @@ def _entries(node: yaml.Node | None, name: str, kind: type[_Entry]) -> tuple[_En
 def _value(field: str, node: yaml.Node) -> Any:
     text = _text(node).strip()
     if field == "name":
+        # JSON writes an emoji as a pair of escapes, which YAML leaves apart.
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
         is_plain = not {"Cc", "Cs", "Zl", "Zp"} & set(map(unicodedata.category, text))
         if not (0 < len(text) <= _MAX_NAME and is_plain):
             raise _NodeError(node, f"a name is one line of 1 to {_MAX_NAME} characters")

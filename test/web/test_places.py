@@ -1,5 +1,7 @@
 """The file of places and zones."""
 
+import json
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -27,6 +29,11 @@ def path(tmp_path_factory):
 def test_yaml_and_json_are_read_as_people_save_them(path, data):
     path.write_bytes(data)
     assert read_places(path) == Places((Place("Door", -10, 2.5, 30),))
+
+
+def test_json_s_escapes_make_one_character(path):
+    path.write_text(json.dumps({"places": [{"name": "🎡", "pan": 0, "tilt": 0, "width": 9}]}))
+    assert read_places(path).places[0].name == "🎡"
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -212,7 +213,7 @@ class CameraNodes:
 
     def _state_publisher(self) -> Node:
         package = "robot_state_publisher"
-        for needed in (package, "xacro"):
+        for needed in [package] if find_spec("xacro") else [package, "xacro"]:  # Or from pip.
             require_package(needed, "The head's model (urdf:=true)")
         import xacro
 

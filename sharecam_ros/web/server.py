@@ -9,8 +9,9 @@ import socket
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import aiohttp
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
@@ -25,6 +26,8 @@ __all__ = ["WebServer"]
 _T = TypeVar("_T")
 _BACKLOG = 1024  # After a restart every page comes back within a second or two.
 _SPARE_FILES = 1024  # For DDS, and for browsers that are still loading the page.
+_SHUTDOWN: dict[str, Any] = {"shutdown_timeout": 1.0}
+_OLD_AIOHTTP = aiohttp.__version__.startswith("3.8.")  # Ubuntu 22.04's: the site takes the timeout.
 
 
 def _is_our_fault(record: logging.LogRecord) -> bool:
@@ -83,10 +86,12 @@ class WebServer:
             access_log=None,
             logger=_LOGGER,
             keepalive_timeout=10.0,
-            shutdown_timeout=1.0,
+            **({} if _OLD_AIOHTTP else _SHUTDOWN),
         )
         await runner.setup()
-        site = web.SockSite(runner, listener, backlog=_BACKLOG)
+        site = web.SockSite(
+            runner, listener, backlog=_BACKLOG, **(_SHUTDOWN if _OLD_AIOHTTP else {})
+        )
         await site.start()
         started.set_result((asyncio.get_running_loop(), gateway))
         await self._stop.wait()

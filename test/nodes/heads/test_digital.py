@@ -73,7 +73,9 @@ class Viewer:
         wait_until(lambda: self.states and self.states[-1].ready)
         before = self.states[-1]
         self._commands.publish(PtzCommand(**Pose(*target)._asdict()))
-        wait_until(lambda: self.states[-1].pan != before.pan and not self.states[-1].moving)
+        # The end of the last glide is not this move.
+        wait_until(lambda: abs(self.states[-1].pan - before.pan) > 2e-3)
+        wait_until(lambda: not self.states[-1].moving)
         pose = Pose(self.states[-1].pan, self.states[-1].tilt, self.states[-1].hfov)
         truth = painted_view(pose, (160, 90))
         wait_until(lambda: self.pictures and self._error(truth) < 12)

@@ -57,6 +57,13 @@ class Region(NamedTuple):
         return columns * ((box.top - box.bottom) / ceilings.tilt_step + 1) * (self.cells > 0)
 
     @property
+    def live_share(self) -> float:
+        """Of the box's cells in all its slabs."""
+        slabs = self.ceilings.slabs
+        count = ((slabs[:, 3] >= self.box.narrow) & (slabs[:, 2] <= self.box.wide)).sum()
+        return float(self.cells / (self.footprint * count))
+
+    @property
     def branching_seconds(self) -> float:
         """A rough guess. At one width, IOM reads only the users who are bent in a cell."""
         across, up = self.travel
@@ -64,4 +71,6 @@ class Region(NamedTuple):
         if not self.reader.goal.metric.iou:
             folding = len(self.reader.goal.levels) > 0
             users *= clamp(self.ceilings.pan_step / self.box.wide, 0 if folding else 0.1, 1.0)
-        return (self.cells + _LEAST_CELLS) * (_SECONDS_PER_USER * users + _SECONDS_PER_CELL)
+        cells = (self.cells + _LEAST_CELLS) * (_SECONDS_PER_USER * users + _SECONDS_PER_CELL)
+        # Several frames apart, cells are reached only by reading everyone between them, often.
+        return cells + _SECONDS_PER_USER * self.reader.users * math.log2(max(across, up, 1))

@@ -36,6 +36,7 @@ _GOOD_SLACK, _FAIR_SLACK = 0.05, 0.11
 _SORT_AREA, _PART_AREA = 60, 20  # In frames. Smaller parts would share most of their users.
 _BAND = 3  # The ratio of widths that one grid serves well.
 _ISLANDS = 0.5  # Halves that shrink to this share of a region had empty space between them.
+_ISLANDS_AREA, _SPARSE = 12, 0.05  # So has a region of this area with this share of it live.
 _COSTLY = 8  # In rasters. Branching that costs more makes even small regions worth halving.
 _LEAST_TRAVEL, _LEAST_COSTLY_TRAVEL = 0.25, 0.03  # Of a region that is halved, in frames.
 
@@ -61,13 +62,19 @@ class Search:
         """No frame scores more."""
         return max(self.best.value, self.dismissed, *(region.bound for region in self.pending))
 
+    @property
+    def _users(self) -> int:
+        return sum(region.reader.users for region in self.pending)
+
     def run(self, seconds: float) -> bool:
         """Work until `self.seconds` reaches this. Returns whether the search is complete."""
         # A pass over a whole crowd has two threads of its own. The parts of a sorted one are dealt
         # out to two searches that share nothing, so that the answer does not depend on timing.
         large = any(region.reader.users >= _SHARED_USERS for region in self.pending)
         if parts := sorted(self._work(seconds, defer=large), key=lambda part: part.bound):
-            shares = [Search(self.goal, parts[k::2], self.best) for k in range(2)]
+            shares = [Search(self.goal, [], self.best) for _ in range(2)]
+            for part in reversed(parts):  # The most promising first, each to the lighter share.
+                min(shares, key=lambda share: share._users).pending.insert(0, part)
             side_by_side(lambda share: share._work(seconds - self.seconds, defer=False), shares)
             self.best = max(share.best for share in shares)
             self.dismissed = max(self.dismissed, *(share.dismissed for share in shares))
@@ -152,7 +159,8 @@ class Search:
             return self._halves(region, WIDTH)  # Its ceilings have one thin slab.
         if divisible and self._has_room(reader):
             parts = self._halves(region, region.longer_axis)
-            if sum(part.footprint for part in parts) < _ISLANDS * region.footprint:
+            sparse = region.area > _ISLANDS_AREA and region.live_share < _SPARSE
+            if sparse or sum(part.footprint for part in parts) < _ISLANDS * region.footprint:
                 return parts
         return None
 

@@ -59,7 +59,10 @@ def main() -> None:
     crowd, rng = paper_workload(users, 0, CAMERA), np.random.default_rng(0)
     close_ups = paper_workload(users, 0, Camera(DOME.pan, DOME.tilt, (2.2, 6), DOME.aspect))
     everywhere = close_ups.copy()
-    everywhere[:, :2] = rng.uniform(*zip(DOME.pan, DOME.tilt, strict=True), (users, 2))
+    everywhere[:, 0], everywhere[:, 1] = (
+        rng.uniform(*DOME.pan, users),
+        rng.uniform(*DOME.tilt, users),
+    )
     tenth, few = crowd[: users // 10], crowd[: users // 100]
 
     print("| Task | ms |\n|---|--:|")

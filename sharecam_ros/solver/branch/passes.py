@@ -28,7 +28,7 @@ _SECONDS_PER_RASTER = 1e-4
 
 _RASTER_USERS = 64
 _MAX_RASTERS = 64
-_FIRST_SLACK, _LARGER = 0.05, 8
+_FIRST_SLACK, _LARGER = 0.035, 8
 _MAX_SAMPLED_SLACK = 0.1  # Beyond this a raster is as tight for IOU, and quicker.
 
 

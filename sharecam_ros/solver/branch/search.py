@@ -30,9 +30,8 @@ _SHARED_USERS = 30_000  # From here on, two threads share out the parts of a sor
 _THREADED_ROWS = 6_000  # From here on, two threads each branch over half a box.
 _DIVISIBLE_USERS = 10_000  # A smaller crowd is not worth sorting, or searching for islands.
 _FINER = 0.45  # Further ceilings must leave at most this share of the slack.
-# A large region is divided until its parts' ceilings have no more slack than this.
-# IOU, and slabs of frames that are smaller than a cell so far, settle for the second.
-_GOOD_SLACK, _FAIR_SLACK = 0.05, 0.11
+# A large region is divided until its parts' ceilings have no more slack than one of these.
+_GOOD_SLACK, _GOOD_SLAB_SLACK, _FAIR_SLACK = 0.05, 0.035, 0.11
 _SORT_AREA, _PART_AREA = 60, 20  # In frames. Smaller parts would share most of their users.
 _BAND = 3  # The ratio of widths that one grid serves well.
 _ISLANDS = 0.5  # Halves that shrink to this share of a region had empty space between them.
@@ -132,8 +131,7 @@ class Search:
             return parts
         slack = _FINER * region.slack
         if large and (plan or reader.is_sorted):
-            hard = self.goal.metric.iou or (len(self.goal.levels) == 0 and region.slack > 1)
-            slack = min(slack, _FAIR_SLACK if hard else _GOOD_SLACK)
+            slack = min(slack, self._good_slack(region))
         if finer := reader.plan(region.box, slack):
             return finer if self.seconds + reader.seconds(finer) < seconds else None
         if large and not (plan or reader.is_sorted):
@@ -146,6 +144,14 @@ class Search:
             if max(region.travel) > least and (divisible or not reader.is_sorted):
                 return self._halves(region, region.longer_axis)
         return self._levels_apart(region)
+
+    def _good_slack(self, region: Region) -> float:
+        """IOU cannot reach the good one, and for frames smaller than a cell it costs too much."""
+        if self.goal.metric.iou:
+            return _FAIR_SLACK
+        if len(self.goal.levels):
+            return _GOOD_SLACK
+        return _FAIR_SLACK if region.slack > 1 else _GOOD_SLAB_SLACK
 
     def _parts_at_once(
         self, region: Region, divisible: bool, large: bool, seconds: float

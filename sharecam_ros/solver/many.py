@@ -138,7 +138,7 @@ class _Team:
     def _solve(self, camera: Camera, weights: Floats) -> Result:
         from sharecam_ros.solver.pipeline import run  # Brings in Numba.
 
-        key = camera, hashlib.sha256(weights).digest()
+        key = camera, hashlib.sha256(weights.data).digest()
         if key not in self._known:
             seconds = self._options.max_seconds / (_SOLVES_PER_CAMERA * len(self._cameras))
             options = self._options._replace(max_seconds=seconds)

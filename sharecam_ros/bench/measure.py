@@ -11,14 +11,14 @@ from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import Camera, Result, solve
 from sharecam_ros.workload import paper_workload
 
-__all__ = ["Measurement", "Plan", "Run", "measure"]
+__all__ = ["BenchPlan", "Run", "Timing", "measure"]
 
 _MOST_REPEATS = 7
 _REPEAT_FOR_SEC = 2.0
 
 
 @dataclass(frozen=True)
-class Plan:
+class BenchPlan:
     """What to measure. A series stops before a solve that should take over `budget_sec`."""
 
     series: Sequence[Series]
@@ -30,7 +30,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Measurement:
+class Timing:
     """One crowd solved. `quality` is the share of the optimum over the zoom levels."""
 
     users: int
@@ -44,10 +44,10 @@ class Run:
     """One series' measurements by ascending size, and why they end early, if they do."""
 
     series: Series
-    measurements: list[Measurement] = field(default_factory=list)
+    measurements: list[Timing] = field(default_factory=list)
     stopped: str | None = None
 
-    def at(self, users: int) -> Measurement | None:
+    def at(self, users: int) -> Timing | None:
         """The measurement with that many users."""
         return next((each for each in self.measurements if each.users == users), None)
 
@@ -59,7 +59,7 @@ class Run:
         return last.seconds * (users / last.users) ** self.series.growth
 
 
-def measure(plan: Plan, starting: Callable[[Series, int], object]) -> list[Run]:
+def measure(plan: BenchPlan, starting: Callable[[Series, int], object]) -> list[Run]:
     """Carry out a plan, calling `starting` for each pair of series and size, skipped or not."""
     runs = [Run(series) for series in plan.series]
     for users in plan.sizes:
@@ -79,7 +79,7 @@ def measure(plan: Plan, starting: Callable[[Series, int], object]) -> list[Run]:
                 run.stopped = f"refused, as {error}"
             else:
                 quality = result.satisfaction / optimum if optimum else 1.0
-                run.measurements.append(Measurement(users, seconds, peak_bytes, quality))
+                run.measurements.append(Timing(users, seconds, peak_bytes, quality))
     return runs
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from sharecam_ros.bench.measure import Plan, Run
+from sharecam_ros.bench.measure import BenchPlan, Run
 from sharecam_ros.bench.series import SERIES
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ __all__ = ["draw"]
 _MARKERS = "osD^vXP<>"  # One for each series, so that colour is not the only cue.
 
 
-def draw(figure: "Figure", plan: Plan, runs: list[Run]) -> None:
+def draw(figure: "Figure", plan: BenchPlan, runs: list[Run]) -> None:
     """Fill an empty figure. Time and memory are on log-log axes."""
     axes = figure.subplot_mosaic([["time", "time", "memory"], ["time", "time", "quality"]])
     for run in runs:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
 from sharecam_ros.bench.crossover import Crossover, crossovers
-from sharecam_ros.bench.measure import Measurement, Plan, Run
+from sharecam_ros.bench.measure import BenchPlan, Run, Timing
 from sharecam_ros.bench.series import SWEEP, TABLE_1, THREE_SLICES
 
 __all__ = ["as_json", "as_markdown", "broken_promises"]
@@ -13,7 +13,7 @@ __all__ = ["as_json", "as_markdown", "broken_promises"]
 FORMAT_VERSION = 1
 
 
-def as_json(plan: Plan, runs: list[Run], machine: str) -> str:
+def as_json(plan: BenchPlan, runs: list[Run], machine: str) -> str:
     """One object with the settings and every measurement, in seconds and bytes."""
     document = {
         "version": FORMAT_VERSION,
@@ -33,7 +33,7 @@ def as_json(plan: Plan, runs: list[Run], machine: str) -> str:
     return json.dumps(document, indent=2)
 
 
-def as_markdown(plan: Plan, runs: list[Run], machine: str) -> str:
+def as_markdown(plan: BenchPlan, runs: list[Run], machine: str) -> str:
     """Tables that read well in a terminal too. One with no rows is left out."""
     stops = [f"- `{run.series.name}`: {run.stopped}." for run in runs if run.stopped]
     sections = {
@@ -49,7 +49,7 @@ def as_markdown(plan: Plan, runs: list[Run], machine: str) -> str:
     return "\n\n".join([f"{machine}.\n{settings}", *parts])
 
 
-def broken_promises(plan: Plan, runs: list[Run]) -> list[str]:
+def broken_promises(plan: BenchPlan, runs: list[Run]) -> list[str]:
     """A sentence for each measurement whose quality is less than its method promises."""
     return [
         f"{run.series.name} reached only {each.quality:.10g} of the optimum for {each.users} users"
@@ -74,7 +74,7 @@ def _table_1(runs: list[Run]) -> str:
     return _table(["users", *columns, *(f"paper's {name}" for name in columns)], rows)
 
 
-def _by_size(plan: Plan, runs: list[Run], cell: Callable[[Measurement], str]) -> str:
+def _by_size(plan: BenchPlan, runs: list[Run], cell: Callable[[Timing], str]) -> str:
     rows = []
     for users in plan.sizes:
         found = [run.at(users) for run in runs]

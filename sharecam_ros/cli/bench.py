@@ -10,7 +10,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.extras import require
 
 if TYPE_CHECKING:
-    from sharecam_ros.bench.measure import Plan, Run
+    from sharecam_ros.bench.measure import BenchPlan, Run
 
 __all__ = ["EXAMPLES", "add_arguments", "run"]
 
@@ -83,8 +83,8 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _plan(args: argparse.Namespace) -> "Plan":
-    from sharecam_ros.bench.measure import Plan
+def _plan(args: argparse.Namespace) -> "BenchPlan":
+    from sharecam_ros.bench.measure import BenchPlan
     from sharecam_ros.solver import Camera, check_options
     from sharecam_ros.workload import MAX_USERS
 
@@ -97,7 +97,7 @@ def _plan(args: argparse.Namespace) -> "Plan":
         raise InputError(f"--seed must not be negative, not {args.seed}")
     if args.output and args.output == args.plot:
         raise InputError("--output and --plot must name different files")
-    return Plan(
+    return BenchPlan(
         series=[series for series in SERIES if series.name in args.methods],
         sizes=[*(size for size in SIZES if size < args.max_users), args.max_users],
         camera=Camera(pan=(-100, 100), tilt=(-30, 90), width=(3, 47.5)),
@@ -107,7 +107,7 @@ def _plan(args: argparse.Namespace) -> "Plan":
     )
 
 
-def _measure_with_progress(plan: "Plan") -> "list[Run]":
+def _measure_with_progress(plan: "BenchPlan") -> "list[Run]":
     from sharecam_ros.bench.measure import measure
     from sharecam_ros.solver import warm_up
 

@@ -168,14 +168,14 @@ def _describe_report(report: "Report") -> Iterator[tuple[str, object]]:
 
 
 def _describe_vcc4(found: "Finding") -> Iterator[tuple[str, object]]:
-    from sharecam_ros.cameras.vcc4.commands import STEP_RAD, Status
+    from sharecam_ros.cameras.vcc4.commands import STEP_RAD, StatusBits
 
     words = (
-        (Status.OFF, "off", "on"),
-        (Status.LOCAL, "local mode (remote control)", "host mode"),
-        (Status.UNINITIALISED, "not initialised", "initialised"),
-        (Status.TURNING | Status.ZOOMING, "moving", "at rest"),
-        (Status.MENU_OPEN, "menu open", "menu closed"),
+        (StatusBits.OFF, "off", "on"),
+        (StatusBits.LOCAL, "local mode (remote control)", "host mode"),
+        (StatusBits.UNINITIALISED, "not initialised", "initialised"),
+        (StatusBits.TURNING | StatusBits.ZOOMING, "moving", "at rest"),
+        (StatusBits.MENU_OPEN, "menu open", "menu closed"),
     )
     yield "device number", found.device
     yield "state", ", ".join(yes if found.status & bits else no for bits, yes, no in words)

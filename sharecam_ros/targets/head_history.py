@@ -12,13 +12,13 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose, nearest_turn
 from sharecam_ros.teleop import Lens
 
-__all__ = ["HeadHistory", "Shot"]
+__all__ = ["HeadHistory", "PictureGeometry"]
 
 _KEPT_POSES = 2000  # 20 s at 100 Hz.
 _SLACK_SEC = 1.5  # How far a stamp may lie outside the poses that are known.
 
 
-class Shot(NamedTuple):
+class PictureGeometry(NamedTuple):
     """The geometry of one picture."""
 
     time_sec: float
@@ -66,7 +66,7 @@ class HeadHistory:
         return bool(self._poses) and 0 < time_sec - self._poses[-1][0] <= _SLACK_SEC
 
     def axes(self, time_sec: float) -> NDArray[np.float64]:
-        """Return `Shot.axes` in the head's base frame. Raises InputError if that is not known."""
+        """Return the optical axes in the head's base frame. Raises InputError if unknown."""
         if not self._poses:
             raise InputError("no ptz_state of a ready camera has come, so its pose is unknown")
         early_sec, late_sec = self._poses[0][0] - time_sec, time_sec - self._poses[-1][0]
@@ -80,7 +80,7 @@ class HeadHistory:
         forward = np.cos(tilt) * ahead + (0, 0, np.sin(tilt))
         return np.array([right, np.cross(forward, right), forward])
 
-    def shot(self, time_sec: float) -> Shot:
+    def shot(self, time_sec: float) -> PictureGeometry:
         """Return the picture that was taken then. Raises InputError if that is not known."""
         axes = self.axes(time_sec)
         if self._info is None:
@@ -88,7 +88,7 @@ class HeadHistory:
         info_sec, lens, size = self._info
         then, now = (math.tan(self._pose_at(at).hfov / 2) for at in (time_sec, info_sec))
         lens = lens._replace(fx=lens.fx * now / then, fy=lens.fy * now / then)
-        return Shot(time_sec, axes, lens, size)
+        return PictureGeometry(time_sec, axes, lens, size)
 
     def _pose_at(self, time_sec: float) -> Pose:
         after = bisect.bisect(self._poses, time_sec, key=lambda entry: entry[0])

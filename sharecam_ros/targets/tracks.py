@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.solver import Camera
-from sharecam_ros.targets.head_history import Shot
+from sharecam_ros.targets.head_history import PictureGeometry
 from sharecam_ros.targets.settings import TargetSettings
 
 __all__ = ["MAX_TARGETS", "Detection", "Track", "Tracks", "rectangles_around", "rectangles_towards"]
@@ -58,7 +58,11 @@ class Tracks:
         self._user_ids = itertools.count(MAX_TARGETS)  # Those below are the poses'.
 
     def see(
-        self, detections: Sequence[Detection], shot: Shot, now_sec: float, settings: TargetSettings
+        self,
+        detections: Sequence[Detection],
+        shot: PictureGeometry,
+        now_sec: float,
+        settings: TargetSettings,
     ) -> None:
         """Take all that was found in a picture. A bad box raises InputError, after the others."""
         sound = [d for d in detections if all(map(math.isfinite, d[:4])) and min(d[2:4]) >= 0]
@@ -140,7 +144,7 @@ def rectangles_towards(points: NDArray[np.float64], widths: NDArray) -> NDArray[
     return np.column_stack([np.arctan2(-y, x), np.arctan2(z, np.hypot(x, y)), widths, 0 * x])
 
 
-def _placed(box: Detection, shot: Shot) -> Track:
+def _placed(box: Detection, shot: PictureGeometry) -> Track:
     def span(across: float, down: float) -> float:
         start, end = (shot.direction(box.u + s * across, box.v + s * down) for s in (-0.5, 0.5))
         return 2 * math.asin(min(math.dist(start, end) / 2, 1.0))

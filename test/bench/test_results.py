@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sharecam_ros.bench.crossover import crossovers
-from sharecam_ros.bench.measure import Measurement, Plan, Run, measure
+from sharecam_ros.bench.measure import BenchPlan, Run, Timing, measure
 from sharecam_ros.bench.report import broken_promises
 from sharecam_ros.bench.series import SERIES
 from sharecam_ros.solver import METHODS, Camera, solve
@@ -16,11 +16,11 @@ NAMED = {series.name: series for series in SERIES}
 
 
 def plan(names, sizes, epsilon=0.05, budget_sec=1e9):
-    return Plan([NAMED[name] for name in names], sizes, CAMERA, epsilon, 0, budget_sec)
+    return BenchPlan([NAMED[name] for name in names], sizes, CAMERA, epsilon, 0, budget_sec)
 
 
 def made_up(name, seconds, sizes=(10, 100, 1_000, 10_000), quality=1.0):
-    return Run(NAMED[name], [Measurement(n, seconds(n), 0, quality) for n in sizes])
+    return Run(NAMED[name], [Timing(n, seconds(n), 0, quality) for n in sizes])
 
 
 def test_every_method_is_in_the_benchmark():

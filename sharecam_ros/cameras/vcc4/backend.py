@@ -17,7 +17,7 @@ from sharecam_ros.cameras.errors import (
 )
 from sharecam_ros.cameras.serial_port import SerialPort, port_in_url
 from sharecam_ros.cameras.vcc4 import commands
-from sharecam_ros.cameras.vcc4.commands import STEP_RAD, Status
+from sharecam_ros.cameras.vcc4.commands import STEP_RAD, StatusBits
 from sharecam_ros.cameras.vcc4.identity import read_identity
 from sharecam_ros.cameras.vcc4.link import Link
 from sharecam_ros.cameras.vcc4.packets import Command
@@ -34,7 +34,7 @@ _OVERRUN_STEPS = 8
 _MOST_BETWEEN_POSES = 2  # Exchanges. At 9600 baud, every third one makes over 10 poses a second.
 _STATUS_PERIOD_SEC = 0.5
 _ZOOM_PERIOD_SEC = 1.0  # At rest. The line stays half idle, so a new command seldom has to wait.
-_NEEDS_WAKING = Status.LOCAL | Status.OFF | Status.UNINITIALISED
+_NEEDS_WAKING = StatusBits.LOCAL | StatusBits.OFF | StatusBits.UNINITIALISED
 
 
 class Vcc4Backend(Backend):

@@ -16,7 +16,7 @@ def _hex(digits: int) -> str:
     return f"[0-9A-F]{{{digits}}}"
 
 
-class Status(enum.IntFlag):
+class StatusBits(enum.IntFlag):
     """The bits of the extended status that the driver acts on."""
 
     UNINITIALISED = 1 << 4
@@ -77,8 +77,8 @@ def set_tilt_range(low_steps: int, high_steps: int) -> Command:
     return Command("set the tilt range", 0x64, "1" + _encode_angles(low_steps, high_steps))
 
 
-def decode_status(data: str) -> Status:
-    return Status(int(data, 16))
+def decode_status(data: str) -> StatusBits:
+    return StatusBits(int(data, 16))
 
 
 def decode_angles(data: str) -> tuple[int, ...]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sharecam_ros.cameras.errors import Silence
 from sharecam_ros.cameras.serial_port import SerialPort
 from sharecam_ros.cameras.vcc4 import commands
-from sharecam_ros.cameras.vcc4.commands import Status
+from sharecam_ros.cameras.vcc4.commands import StatusBits
 from sharecam_ros.cameras.vcc4.identity import Identity, read_identity
 from sharecam_ros.cameras.vcc4.link import Link
 from sharecam_ros.cameras.vcc4.refusal import Refused
@@ -20,7 +20,7 @@ class Finding(NamedTuple):
 
     baud: int
     device: int
-    status: Status
+    status: StatusBits
     identity: Identity | None = None
     pose_steps: tuple[int, ...] | None = None
     zoom: int | None = None
@@ -50,19 +50,19 @@ def probe(
 
 
 def _question(link: Link, found: Finding) -> Finding:
-    if found.status & (Status.OFF | Status.MENU_OPEN):
+    if found.status & (StatusBits.OFF | StatusBits.MENU_OPEN):
         return found
     try:
-        if found.status & Status.LOCAL:
+        if found.status & StatusBits.LOCAL:
             link.ask(commands.HOST_MODE)
         found = found._replace(identity=read_identity(link))
         found = found._replace(zoom=int(link.ask(commands.READ_ZOOM), 16))
-        if not found.status & Status.UNINITIALISED:  # Or the mere question would move the head.
+        if not found.status & StatusBits.UNINITIALISED:  # Or the mere question would move the head.
             found = found._replace(pose_steps=commands.decode_angles(link.ask(commands.READ_POSE)))
     except Refused as refusal:
         if not refusal.wrong_mode:
             raise
     finally:
-        if found.status & Status.LOCAL:
+        if found.status & StatusBits.LOCAL:
             link.insist(commands.LOCAL_MODE)
     return found

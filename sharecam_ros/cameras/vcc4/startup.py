@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sharecam_ros.cameras.errors import CameraError, LostAnswer, Silence, Starting, SwitchedOff
 from sharecam_ros.cameras.vcc4 import commands
-from sharecam_ros.cameras.vcc4.commands import Status
+from sharecam_ros.cameras.vcc4.commands import StatusBits
 from sharecam_ros.cameras.vcc4.link import Link
 from sharecam_ros.cameras.vcc4.packets import Command
 
@@ -62,10 +62,10 @@ def wake(link: Link, wanted_on: Callable[[], bool]) -> Iterator[CameraError]:
     while True:
         status = commands.decode_status(link.ask(commands.READ_STATUS))
         now_sec = time.monotonic()
-        if not status & Status.TURNING:
+        if not status & StatusBits.TURNING:
             rested_sec = now_sec
         elif accepted == commands.STOP or now_sec - rested_sec > _SLOW_SEC:
-            status &= ~Status.TURNING.value  # These bits can stick.
+            status &= ~StatusBits.TURNING.value  # These bits can stick.
         under_way = accepted if now_sec < accepted_until_sec else None
         step = _next_step(status, wanted_on(), under_way)
         if step is None:
@@ -84,22 +84,22 @@ def wake(link: Link, wanted_on: Callable[[], bool]) -> Iterator[CameraError]:
             yield step.reported_as(step.message)
 
 
-def _next_step(status: Status, wanted_on: bool, under_way: Command | None) -> _Step | None:
-    if status & Status.LOCAL and status & Status.MENU_OPEN:
+def _next_step(status: StatusBits, wanted_on: bool, under_way: Command | None) -> _Step | None:
+    if status & StatusBits.LOCAL and status & StatusBits.MENU_OPEN:
         return _Step("the camera's menu is open: close it with the remote", reported_as=CameraError)
-    if status & Status.LOCAL:
+    if status & StatusBits.LOCAL:
         return _Step("taking control of the camera", commands.HOST_MODE)
-    if not wanted_on and status & Status.OFF:
+    if not wanted_on and status & StatusBits.OFF:
         return _Step("the camera is switched off", reported_as=SwitchedOff)
     if not wanted_on:
         return _Step("switching the camera off", commands.POWER_OFF, _SLOW_SEC)
-    if status & Status.OFF:
+    if status & StatusBits.OFF:
         return _Step("switching the camera on", commands.POWER_ON, _SLOW_SEC)
     # The manual does not say at which point of initialising its bit clears.
-    if status & Status.TURNING:
-        if status & Status.UNINITIALISED or under_way == commands.INITIALISE:
+    if status & StatusBits.TURNING:
+        if status & StatusBits.UNINITIALISED or under_way == commands.INITIALISE:
             return _Step("initialising the head")
         return _Step("stopping the head", commands.STOP)
-    if status & Status.UNINITIALISED:
+    if status & StatusBits.UNINITIALISED:
         return _Step("initialising the head", commands.INITIALISE, _SLOW_SEC)
     return None

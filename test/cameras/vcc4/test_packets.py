@@ -99,8 +99,20 @@ def test_damaged_frames_are_not_answers(damaged):
 def test_values_are_decoded():
     assert c.decode_angles("7C878320") == (-889, 800)
     assert c.decode_status("C0AB0") == sum(1 << bit for bit in (4, 5, 7, 9, 11, 18, 19))
-    bits = (c.Status.UNINITIALISED, c.Status.OFF, c.Status.ZOOMING, c.Status.TURNING)
-    assert [*bits, c.Status.LOCAL, c.Status.MENU_OPEN] == [16, 32, 128, 0xA00, 0x40000, 0x80000]
+    bits = (
+        c.StatusBits.UNINITIALISED,
+        c.StatusBits.OFF,
+        c.StatusBits.ZOOMING,
+        c.StatusBits.TURNING,
+    )
+    assert [*bits, c.StatusBits.LOCAL, c.StatusBits.MENU_OPEN] == [
+        16,
+        32,
+        128,
+        0xA00,
+        0x40000,
+        0x80000,
+    ]
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ BUSY, UNKNOWN_COMMAND, BAD_PARAMETER, WRONG_MODE, FATAL = "10", "30", "50", "90"
 _Range = tuple[int, int]
 
 
-class Model(NamedTuple):
+class Mounting(NamedTuple):
     """What tells the upright camera from the hanging one. Ranges are in steps."""
 
     pan: _Range
@@ -24,15 +24,15 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "VC-C4": Model((-889, 889), (-267, 800), (-267, 267), inverted=False),
-    "VC-C4R": Model((-1511, 1511), (-800, 89), (-800, 89), inverted=True),
+    "VC-C4": Mounting((-889, 889), (-267, 800), (-267, 267), inverted=False),
+    "VC-C4R": Mounting((-1511, 1511), (-800, 89), (-800, 89), inverted=True),
 }
 
 
 class Build(NamedTuple):
     """A model, and the figures that its manual leaves open."""
 
-    model: Model
+    model: Mounting
     zoom_max: int
     power_on_sec: float
     initialise_sec: float

@@ -130,7 +130,9 @@ def _swept_cells(start: Pose, end: Pose, zones: Zones, aspect: float) -> NDArray
     error = _HEAD_ERROR_RAD + _LENS_ERROR * max(start.hfov, end.hfov)
     margin = np.minimum(abs(end.tilt - start.tilt) / 2 + zoomed + cell + error, math.pi / 2)
     ratio = np.sin(margin) / np.maximum(np.cos(tilts), 1e-9)  # From 1, it holds a pole.
-    pan_margin = np.where(ratio < 1, np.arcsin(ratio.clip(0, 1)), math.inf) + abs(turn) / 2
+    pan_margin = np.where(ratio < 1, np.arcsin(ratio.clip(0, 1)), math.inf)
+    # After so large a step, a head with an end stop may have come the long way round.
+    pan_margin += abs(turn) / 2 if abs(turn) < math.pi / 2 else math.inf
     cells = np.zeros((_CELLS, _CELLS), bool)
     for pan, tilt, width, height in np.radians(zones).reshape(-1, 4):
         if (level := np.abs(tilts - tilt) < height / 2 + margin).any():

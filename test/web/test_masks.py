@@ -55,6 +55,13 @@ def test_a_zone_is_hidden_wherever_each_axis_is_between_two_measurements(zone):
     assert seen > 10
 
 
+def test_a_head_may_have_taken_the_long_way_between_two_distant_measurements():
+    picture = Photo(scene_with(SECRET)).view(in_radians(40, 10, 30), (160, 120))
+    poses = [in_radians(-100, 10, 30), in_radians(100, 10, 30)]
+    masked = masked_picture(VideoPicture(partial(np.asarray, picture)), poses, (SECRET,), 4 / 3)
+    assert red_share(picture) > red_share(masked) == 0
+
+
 def test_at_rest_little_more_than_the_zone_is_hidden():
     pose = in_radians(35, 5, 47)
     picture = Photo(scene_with(SECRET)).view(pose, (320, 240))

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from sharecam_ros.bags.recording import COMMAND, OVERRIDE, RECORD, RECTANGLES, Recording
-from sharecam_ros.bags.verdict import Difference, Tolerance, Verdict
+from sharecam_ros.bags.verdict import DISCOVERY_NS, Difference, Tolerance, Verdict
 from sharecam_ros.control.record import SOLVE, Record, redo
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
@@ -85,6 +85,7 @@ class _RecordCheck:
     def commands(self) -> Iterator[Difference]:
         """Find the decision behind each recorded command."""
         near, slack_ns = self._tolerance.near, self._tolerance.time_ns
+        newest_ns: dict[int, int] = defaultdict(int)  # When each camera's last command was decided.
         for message in self._recording.messages(COMMAND):
             time_ns, pose = message.time_ns, message.pose
             decided = self._decided.get((message.camera, message.value.stamp_ns), [])
@@ -93,6 +94,11 @@ class _RecordCheck:
                 yield Difference(time_ns, "the commands differ", pose, decided[-1].pose)
             elif not same and any(a + slack_ns < time_ns < b - slack_ns for a, b in self._complete):
                 yield Difference(time_ns, "no decision led to this command", pose, None)
+            if times := [command.time_ns for command in same if command.time_ns is not None]:
+                newest = newest_ns[message.camera]
+                newest_ns[message.camera] = min((t for t in times if t >= newest), default=newest)
+                if max(times) < newest:
+                    yield Difference(time_ns, "this command came after a newer one", pose, None)
             for command in same:
                 command.recorded = True
             confirmed = any(command.confirmed for command in same)
@@ -102,7 +108,7 @@ class _RecordCheck:
             )
 
     def lost_commands(self) -> Iterator[Difference]:
-        """Find commands that were decided, but not sent, while the recorder was listening."""
+        """Find commands that were decided but not sent. Count those that came too early to tell."""
         sent: dict[tuple[int, int], list[tuple[int, _Decided]]] = defaultdict(list)
         for (camera, _), commands in self._decided.items():
             for command in commands:
@@ -111,12 +117,15 @@ class _RecordCheck:
         end_ns = self._recording.end_ns - self._tolerance.time_ns
         for timed in sent.values():
             listening, next_times = False, [time_ns for time_ns, _ in timed[1:]]
+            found_ns = timed[0][0] + DISCOVERY_NS + self._tolerance.time_ns
             for (time_ns, command), next_ns in zip(timed, [*next_times, end_ns], strict=True):
-                listening |= command.recorded
-                stood_ns = min(next_ns, end_ns) - time_ns
-                if listening and not command.recorded and stood_ns > _FLEETING_NS:
-                    cause = "the recorded node sent no command"
-                    yield Difference(time_ns, cause, None, command.pose)
+                until_ns = min(next_ns, end_ns)
+                listening |= command.recorded or until_ns > found_ns  # The topic is latched.
+                if not command.recorded and until_ns - time_ns > _FLEETING_NS:
+                    self.unchecked += 1
+                    if listening:
+                        cause = "the recorded node sent no command"
+                        yield Difference(time_ns, cause, None, command.pose)
 
     def _solve(self, record: Record, time_ns: int) -> Iterator[Difference]:
         known = all(checksum in self._rows for checksum in record.inputs)
@@ -124,6 +133,7 @@ class _RecordCheck:
             arrays = [self._recording.array(self._rows[checksum]) for checksum in record.inputs]
             for recorded, replayed in zip(record.results, redo(record, arrays), strict=True):
                 if not self._tolerance.near(recorded, replayed):
+                    known = False  # A difference that is excused confirms nothing.
                     yield Difference(time_ns, "the solver chose another frame", recorded, replayed)
         self.solves += known
         self.unchecked_solves += not known and record.stamp_ns >= self._first_stamp_ns

@@ -25,7 +25,7 @@ from sharecam_ros.bags.recording import (
     Recording,
 )
 from sharecam_ros.bags.replay import deliver, replay
-from sharecam_ros.bags.verdict import Difference, Tolerance, Verdict
+from sharecam_ros.bags.verdict import DISCOVERY_NS, Difference, Tolerance, Verdict
 from sharecam_ros.control import Controller, Pose, SolverSettings
 from sharecam_ros.control.arbiter import CameraState
 from sharecam_ros.control.basis import Basis
@@ -35,7 +35,6 @@ from sharecam_ros.control.users import Users
 
 __all__ = ["check_by_timing"]
 
-_DISCOVERY_NS = nanoseconds(3.2)  # How far apart the node and the recorder may find a new sender.
 _COMBINED = 10  # This many of the likeliest other values are tried in every combination.
 _MAX_FAIRNESS_MARGIN = 0.05
 _TURN, _PERIOD = "turn", "period"
@@ -125,7 +124,7 @@ class _TimingCheck:
                 self._end_doubts(guess, time_ns, shown, last)
                 review_ns = min(span.latest for span in guess.values())
             elif self._excused(message):
-                review_ns = time_ns + _DISCOVERY_NS + self._patience_ns
+                review_ns = time_ns + DISCOVERY_NS + self._patience_ns
             else:
                 difference = Difference(time_ns, "the commands differ", shown, wanted)
                 return Verdict(matched, unchecked, difference)
@@ -149,7 +148,7 @@ class _TimingCheck:
             return False  # A replay wrote these, and it misses nothing.
         if command is self._commands[0] and 0 < stamp_ns < self._recording.start_ns:
             return True
-        decided_ns = stamp_ns if 0 <= time_ns - stamp_ns < _DISCOVERY_NS else time_ns
+        decided_ns = stamp_ns if 0 <= time_ns - stamp_ns < DISCOVERY_NS else time_ns
         return any(start <= decided_ns < end for start, end in self._unheard)
 
     def _explain(
@@ -259,16 +258,16 @@ class _TimingCheck:
         yield from spans
 
         for index, span in enumerate(sent):
-            goes_on = index and span.start - times[index - 1] <= _DISCOVERY_NS
+            goes_on = index and span.start - times[index - 1] <= DISCOVERY_NS
             if goes_on and (sender[0] != HOLD or span.value == sent[index - 1].value):
                 continue
             # A new sender. The node, which may be new itself, hears it for sure only later.
-            met_ns = max(span.start, self._commands[0].time_ns) + _DISCOVERY_NS
+            met_ns = max(span.start, self._commands[0].time_ns) + DISCOVERY_NS
             before[span].latest = times[bisect_left(times, met_ns)] + self._patience_ns
             # The recorder's first message came up to one of the sender's periods after it listened.
             gap_ns, brief_ns = times[index + 1] - span.start, self._tolerance.time_ns / 4
-            repeats = gap_ns <= _DISCOVERY_NS
-            span.earliest = span.start - _DISCOVERY_NS - (gap_ns if repeats else 0)
+            repeats = gap_ns <= DISCOVERY_NS
+            span.earliest = span.start - DISCOVERY_NS - (gap_ns if repeats else 0)
             if sender[0] != HOLD and repeats and sent[index + 1].value != span.value:
                 self._unheard.append((span.earliest, span.start + brief_ns * (gap_ns < brief_ns)))
             if sender[0] == HOLD and not span.value and not before[span].value:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from sharecam_ros.geometry import Pose
 
-__all__ = ["Difference", "Tolerance", "Verdict"]
+__all__ = ["DISCOVERY_NS", "Difference", "Tolerance", "Verdict"]
+
+DISCOVERY_NS = 3_200_000_000
+"""How far apart two subscribers may find a new publisher."""
 
 
 class Tolerance(NamedTuple):

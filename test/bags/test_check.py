@@ -145,3 +145,32 @@ def test_given_parameters_must_be_the_nodes(check):
     assert "check passed" in check(messages, "-p", "max_rate=5", "--pan", -100, 100)
     assert "ran with zoom_levels = 16, not 5" in check(messages, "-p", "zoom_levels=5")
     assert "ran with max_rate = 5.0, not 30.0" in check(messages, "-p", "max_rate=30")
+
+
+def test_commands_before_the_first_recorded_one_are_counted_and_soon_required(check):
+    messages = live(max_rate=5.0)
+    commands = rows(messages, COMMAND)
+    report = check(changed(messages, commands[0]))
+    assert report.startswith("check passed") and "could not be checked" in report
+    only_last = [message for row, message in enumerate(messages) if row not in commands[:-1]]
+    assert "check failed" in check(only_last)
+
+    cameras = ("left", "right")
+    one_is_mute = [m for m in live(cameras=cameras) if (m.role, m.camera) != (COMMAND, 1)]
+    assert "sent no command" in check([*one_is_mute, array(9, "late", [])], cameras=cameras)
+
+
+def test_only_the_newest_command_may_be_sent_again(check):
+    messages = live(max_rate=5.0)
+    old, new = (messages[row] for row in rows(messages, COMMAND)[2:4])
+    assert "check passed" in check([*messages, new._replace(time_ns=new.time_ns + 1)])
+    assert "after a newer one" in check([*messages, old._replace(time_ns=new.time_ns + 1)])
+
+
+def test_what_is_skipped_does_not_count_as_verified(check):
+    messages = list(live(max_rate=5.0))
+    for row in rows(messages, RECORD):
+        time_ns, _, record, *_ = messages[row]
+        if record.kind == SOLVE and time_ns < ns(4.2):
+            messages[row] = recorded(time_ns, replace(record, results=(Pose(9, 0, WIDEST),)))
+    assert "verified too little" in check(messages, "--skip", 3.7)

@@ -14,12 +14,12 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.geometry import Pose
 from sharecam_ros.solver import JointResult, solve, solve_many
 
-__all__ = ["Choice", "CrowdSearch", "choose"]
+__all__ = ["ZONE_LOSS", "Choice", "CrowdSearch", "choose"]
 
 _ROUNDING = 1e-9
 _ZONE_SOLVES = 3  # Each further solve allows better for the true view, and takes as long again.
 _SMALL_CROWD = 500  # Up to this size, a frame that steps aside is scored at a thousand places.
-_ZONE_LOSS = 0.005  # A frame that loses less than this by stepping aside needs no further solve.
+ZONE_LOSS = 0.005  # A frame that loses less than this by stepping aside needs no further solve.
 
 
 class Choice(NamedTuple):
@@ -117,7 +117,7 @@ def _best_clear(basis: Basis, search: CrowdSearch) -> Choice:
     for _ in range(_ZONE_SOLVES):
         found = search.solve(grown, max_seconds)
         tries.append(_stepped_aside(basis, search, found))
-        if tries[-1].satisfaction >= (1 - _ZONE_LOSS) * found.satisfaction:
+        if tries[-1].satisfaction >= (1 - ZONE_LOSS) * found.satisfaction:
             break
         for frame in filter(None, found.frames):
             grown = grown_for(frame, zones, grown)

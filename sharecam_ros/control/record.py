@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from sharecam_ros.control.arbiter import CameraCommand, CameraState
 from sharecam_ros.control.basis import Basis
-from sharecam_ros.control.choice import choose
+from sharecam_ros.control.choice import ZONE_LOSS, choose
 from sharecam_ros.control.keep_out import is_clear
 from sharecam_ros.control.planner import Decision
 from sharecam_ros.control.rectangle_array import RectangleArray
@@ -125,10 +125,13 @@ def redo(record: Record, arrays: Iterable[RectangleArray] = ()) -> Poses:
         row >= len(users) for row in filter(None, record.holders)
     ):
         raise InputError(f"the DecisionRecord is not about these {len(users):,} users")
+    margin = 0.0
     if record.incremental:  # A bound from a search that was cut short would prove little.
         settings = replace(settings, max_solve_time=0.0)
+        # Two frames that tie need no longer do so once they have stepped aside from a zone.
+        margin = 1.0 if record.cut_short else ZONE_LOSS if settings.zones else 0.0
     basis = Basis(settings, users, states, waits_ns, record.holders, record.may_keep)
-    return redo_solve(basis, record.results, 1.0 if record.incremental and record.cut_short else 0)
+    return redo_solve(basis, record.results, margin)
 
 
 def redo_solve(basis: Basis, poses: Poses, margin: float = 0.0) -> Poses:

@@ -75,3 +75,18 @@ def test_a_small_change_after_most_of_the_crowd_was_replaced_counts_everyone():
         best = solve(decision.rectangles, decision.basis.cameras[0])
         assert decision.satisfaction == pytest.approx(best.satisfaction, rel=1e-7)
         assert decision.frame.pan == pytest.approx(-2, abs=0.1)
+
+
+def test_a_near_tie_that_steps_aside_from_a_zone_passes_for_an_incremental_solve():
+    rng = np.random.default_rng(0)
+    run = Run(DOME._replace(max_tilt=1.5), keep_out=(0.1, 0.9, 0.3, 0.2))
+    for source, users in enumerate([LARGE_CROWD, *[900] * 20]):
+        widths = rng.uniform(0.1, 0.6, users)
+        centres = rng.normal((0, 0.9), (0.3, 0.15), (users, 2))
+        run.vote(str(min(source, 1)), np.column_stack([centres, widths, widths * 0.6]))
+    solves = [(record, arrays) for record, arrays in run.records if record.incremental]
+    assert len(solves) > 20
+    for record, arrays in solves:
+        assert redo(record, arrays) == record.results
+    worse = record.results[0]._replace(tilt=0.3)
+    assert redo(replace(record, results=(worse,)), arrays) != (worse,)

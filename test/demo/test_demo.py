@@ -50,7 +50,7 @@ def test_a_file_steers_the_camera(start_demo, tmp_path):
 async def test_a_visitor_takes_the_camera_from_the_crowd_and_sees_it(ros, start_demo, camera):
     states = ros.listen(PtzState, "/ptz_state")
     demo, _ = start_demo("--camera", camera)
-    await until(lambda: "users 6" in demo.output)
+    demo.wait_for("users 6", 300)  # The solver may have to compile first.
     async with connect(re.search(r"Open (\S+)", demo.output)[1]) as visitor:
         for pan in (-60, 45):
             await visitor.request(pan, tilt=-10, width=25)

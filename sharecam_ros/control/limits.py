@@ -43,7 +43,7 @@ def camera_within(limits: Limits, zoom_levels: int, period: float | None) -> Cam
 def check_head_limits(head: Limits) -> None:
     """Raise InputError, with the cause, unless a head can have these limits."""
     camera_within(head, 1, math.tau)
-    if looks_like_degrees(0, max(-head.min_tilt, head.max_tilt), head.max_hfov, 0):
+    if max(-head.min_tilt, head.max_tilt, head.max_hfov) > math.tau * _ROUNDED_UP:
         raise InputError(f"limits must be in radians, not {tuple(head)}")
 
 

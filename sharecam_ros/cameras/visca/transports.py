@@ -81,7 +81,8 @@ class RawUdp:
     """Some cameras answer to `reply_port`, not to the sender. It is opened when a reply is lost."""
 
     def __init__(self, host: str, port: int, reply_port: int) -> None:
-        found = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
+        # IPv4 comes first: UDP cannot try each address, and few cameras serve VISCA on IPv6.
+        found = min(socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM), key=lambda a: a[0])
         self._family, self._camera = found[0], found[4]
         with self._open() as route:
             route.connect(self._camera)
@@ -93,7 +94,8 @@ class RawUdp:
 
     def send(self, packet: bytes, again: bool) -> None:
         if again and len(self._sockets) == 1 and self._reply_address != self._camera[:2]:
-            self._open_reply_port()
+            for port in (self._camera[1], 0):  # 0 is any other port of the camera.
+                self._open_reply_port(port)
         self._sockets[0].sendto(packet, self._camera)
 
     def receive(self, wait: bool) -> bytes:
@@ -111,13 +113,13 @@ class RawUdp:
     def _open(self) -> socket.socket:
         return socket.socket(self._family, socket.SOCK_DGRAM)
 
-    def _open_reply_port(self) -> None:
+    def _open_reply_port(self, camera_port: int) -> None:
         # Several drivers can share the port: the kernel gives each one its own camera's replies.
         listener = self._open()
         try:
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, True)
             listener.bind(self._reply_address)
-            listener.connect(self._camera)
+            listener.connect((self._camera[0], camera_port, *self._camera[2:]))
             self._sockets.append(listener)
         except OSError:
             listener.close()

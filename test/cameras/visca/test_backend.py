@@ -12,6 +12,7 @@ from sharecam_ros.cameras import Phase, Supervisor, open_backend
 from sharecam_ros.cameras.simulation.head import SimulatedHead
 from sharecam_ros.cameras.visca.models import MODELS, model_named
 from sharecam_ros.cameras.visca.simulator import ViscaSimulator
+from sharecam_ros.control.limits import check_head_limits
 from sharecam_ros.exceptions import InputError
 from support import wait_until
 from support.contract import check_contract, simulated
@@ -66,6 +67,7 @@ def test_each_model_is_recognised_and_reaches_a_pose(rig, model):
     camera, driver = rig(simulator={"model": model}, **named)
     go(camera, driver, (-0.1, 0.05, model.lens.hfov_at(0.04)))
     assert driver.state.details["model"] == model.name
+    check_head_limits(driver.state.limits)
 
 
 @pytest.mark.parametrize(
@@ -141,6 +143,15 @@ def test_an_unknown_model_works_with_its_ranges(rig):
     camera.clear_faults()
     wait_until(lambda: driver.state.ready)
     assert not [message for message in camera.received if message[1:4] == b"\x01\x06\x01"]
+
+
+def test_a_head_that_halts_on_its_way_is_not_taken_to_be_at_its_end(rig):
+    head = SimulatedHead(*RANGES.values(), speeds=(9, 9, 9))
+    drive, ignored = head.drive, [True]
+    head.drive = lambda shares: None if shares[0] and ignored and ignored.pop() else drive(shares)
+    _, driver = rig(simulator={"model": STRANGER, "head": head}, **RANGES)
+    wait_until(lambda: driver.state.ready)
+    assert driver.state.details["pan_counts"] == "[-413, 825]"
 
 
 def test_given_counts_spare_the_search(rig):

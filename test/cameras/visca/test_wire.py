@@ -234,6 +234,37 @@ def test_a_camera_that_cannot_serve_gets_advice_and_is_not_moved(scripted, optio
     assert not camera.commands()
 
 
+def test_the_search_for_the_ends_waits_for_a_camera_that_cannot_move_yet(scripted):
+    script = {"81 01 06 01 10": "90 61 41 FF"}
+    _, backend = scripted("1234", script=script, pan_range=[-1, 1], tilt_range=[-1, 1])
+    for words in ("driving the head", "is starting") * 2:
+        with pytest.raises(Starting, match=words):
+            backend.connect()
+
+
+def test_replies_from_another_port_to_the_fixed_one_are_heard(scripted):
+    def answer():
+        other.sendto(bytes.fromhex("90 50 01 02 03 04 FF"), ("127.0.0.1", port))
+        return ""
+
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as spare:
+        spare.bind(("127.0.0.1", 0))
+        port = spare.getsockname()[1]
+    camera, backend = scripted(reply_port=port)
+    backend.connect()
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as other:
+        camera.script[ZOOM] = answer
+        assert backend.read() == (0, 0, 0x1234)
+
+
+def test_a_name_with_two_addresses_is_reached_by_ipv4(scripted, monkeypatch):
+    camera, backend = scripted()
+    both = [(socket.AF_INET6, 0, 0, "", ("::1", camera.address[1], 0, 0))]
+    both.append((socket.AF_INET, 0, 0, "", camera.address))
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: both)
+    assert backend.connect().model == "SRG-300H"
+
+
 def test_a_probe_describes_an_unknown_model(scripted):
     camera, backend = scripted("1234", 9, {POSITION: "90 50 0F 0F 0F 0F 0E 00 00 01 00 FF"})
     report = probe(backend)

@@ -43,7 +43,7 @@ class Session:
         """Where each service is, by its prefix."""
         self._clock_sec = time.time() - time.monotonic()
         """The camera's time when the monotonic clock was 0."""
-        self._both_logins = False
+        self._both_logins = self._clock_is_private = False
 
     @property
     def clock_error_sec(self) -> float:
@@ -67,6 +67,10 @@ class Session:
                 token = not self._sends_token()
                 reply = self._post(name, arguments, urgent, token)
                 self._both_logins = token and not _refuses(reply)
+            # A camera that keeps its time from strangers may tell it to a token.
+            guessed = self._clock_is_private and "WWW-Authenticate" not in reply.headers
+            if _refuses(reply) and guessed and self.read_clock(urgent, token=True):
+                reply = self._post(name, arguments, urgent)
         if _refuses(reply):
             raise self.http.refusal(". Some cameras keep separate accounts for ONVIF")
         return self._body_of(reply, name)
@@ -83,9 +87,13 @@ class Session:
                     raise
         return None
 
-    def read_clock(self, urgent: bool = False) -> bool:
+    def read_clock(self, urgent: bool = False, token: bool = False) -> bool:
         """Take the camera's time for the tokens to come. Return whether it has jumped."""
-        reply = self._post(_CLOCK, "", urgent, token=False)
+        before_sec = self._clock_sec
+        if token:  # The time in the Date header has failed already.
+            self._clock_sec = time.time() - time.monotonic()
+        reply = self._post(_CLOCK, "", urgent, token)
+        self._clock_is_private = _refuses(reply)
         camera_sec = None
         with contextlib.suppress(ValueError, TypeError, OverflowError):
             # A camera that wants a login even for the time may still give it in this header.
@@ -97,7 +105,7 @@ class Session:
             camera_sec = datetime(*fields, tzinfo=timezone.utc).timestamp()  # type: ignore[arg-type, misc]
         if camera_sec is None or not -86400 < camera_sec < 2**36:
             camera_sec = time.time()
-        before_sec, self._clock_sec = self._clock_sec, camera_sec - time.monotonic()
+        self._clock_sec = camera_sec - time.monotonic()
         return abs(self._clock_sec - before_sec) > _CLOCK_JUMP_SEC
 
     def _sends_token(self) -> bool:

@@ -211,12 +211,11 @@ def _lens(limits: dict[str, str], steps: dict[float, float]) -> ZoomTable | None
     if narrow == wide:
         return ZoomTable((0.0,), (wide,))
     factors = {1.0: math.tan(wide / 2) / math.tan(narrow / 2)}
-    if _NARROWEST in steps:
-        factors = {
-            (value - _WIDEST) / (_NARROWEST - _WIDEST): factor
-            for value, factor in steps.items()
-            if _WIDEST < value <= _NARROWEST
-        }
+    factors |= {
+        (value - _WIDEST) / (_NARROWEST - _WIDEST): factor
+        for value, factor in steps.items()
+        if _WIDEST < value <= _NARROWEST
+    }
     try:
         return ZoomTable.of_lens(wide, factors)
     except InputError:

@@ -98,6 +98,16 @@ def test_a_wrong_clock_that_only_the_date_header_tells():
     assert b"Created>2000-01-01T00:10:" in server.requests[1]
 
 
+def test_a_wrong_clock_that_is_told_only_to_a_token():
+    def serve(body, _):
+        return "Security" not in body and fault("NotAuthorized")
+
+    with OnvifSimulator(**ACCOUNT, http_logins=()) as camera:
+        camera.inject("wrong_clock")
+        intercept(camera, serve)
+        assert probed(camera).camera.details["login"] == "token"
+
+
 @pytest.mark.parametrize("old_firmware", [False, True])
 def test_addresses_that_the_camera_names_are_not_used(old_firmware):
     with raw_server(lambda _: []) as other, OnvifSimulator(old_firmware=old_firmware) as camera:

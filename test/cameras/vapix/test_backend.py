@@ -38,8 +38,9 @@ def test_limits_leave_out_the_flip_and_the_digital_zoom():
     assert not report.warning
 
 
-def test_the_camera_s_zoom_steps_give_the_field_of_view():
-    steps = {"1": "1", "3868": "2", "7736": "3", "9999": "3.584961", "19999": "43"}
+@pytest.mark.parametrize("last", [{"9999": "3.584961", "19999": "43"}, {}])
+def test_the_camera_s_zoom_steps_give_the_field_of_view(last):
+    steps = {"1": "1", "3868": "2", "7736": "3", **last}
     rows = [{"value": value, "zoom": zoom} for value, zoom in steps.items()]
     report = probe_of(attributes=json.dumps({"Camera 1": {"zoomSteps": rows}}))
     assert math.tan(report.pose.hfov / 2) == pytest.approx(math.tan(radians(62.3) / 2) / 2)

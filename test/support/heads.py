@@ -104,6 +104,7 @@ class PtzActionDriver(PlayedDriver):
 
         self._types, self.fixed_zoom, self._goals = (PtzMove, PtzState), fixed_zoom, {}
         self._stubborn, self._whole_degrees = stubborn, whole_degrees
+        self.cancelled = 0
         self._states = node.create_publisher(PtzState, f"{namespace}/ptz_state", 1)
         lens = ZoomTable.of_lens(GUESSED_LENS.hfov_at(0), {1.0: 24.0})
         super().__init__(node, SimulatedHead(lens=lens, speeds=(speed, 2.0, 1.0)))
@@ -147,6 +148,7 @@ class PtzActionDriver(PlayedDriver):
     async def _execute(self, handle):
         self._goals[ended := Future()] = handle
         await ended
+        self.cancelled += handle.is_cancel_requested
         handle.canceled() if handle.is_cancel_requested else handle.succeed()
         return self._types[0].Result(success=True)
 

@@ -170,9 +170,15 @@ class _PtzActionHead(RosHead):
         self._request = self._client.send_goal_async(goal)
 
     def _cancel(self) -> None:
+        def cancel(request: Any) -> None:
+            if (handle := request.result()).accepted:
+                handle.cancel_goal_async()
+
         request, self._request = self._request, None
-        if request and request.done() and request.result().accepted:
-            request.result().cancel_goal_async()
+        if request and request.done():
+            cancel(request)
+        elif request:  # The driver may yet accept it.
+            request.add_done_callback(cancel)
 
     def _on_state(self, state: Any) -> None:
         has_zoom = 0.99 < state.zoom < math.inf  # A head without a lens gives 0 or NaN.

@@ -2,10 +2,12 @@
 
 import math
 import sys
+import threading
 
 import pytest
 
-from sharecam_ros.cameras import Supervisor
+from sharecam_ros.cameras import LostAnswer, Position, Supervisor
+from sharecam_ros.cameras.errors import Interrupted
 from sharecam_ros.exceptions import InputError
 from sharecam_ros.imaging.projections import LensModel
 from sharecam_ros.msg import PtzCommand, PtzState
@@ -41,6 +43,21 @@ def test_a_driver_that_takes_one_goal_at_a_time_ends_on_the_last(ros):
         bench.driver.point(2.0, 0.3, WIDE)
         bench.arrive((2.0, 0.3, WIDE))
         assert not bench.driver.state.warning
+
+
+def test_a_stop_cancels_a_goal_that_is_accepted_only_after_it(ros):
+    with rig(ros, {"speed": 0.01})() as (driver, backend):
+        wait_until(lambda: backend.latest and backend._client.server_is_ready())
+        backend.connect()
+        answer, go = threading.Event(), driver.head.go
+        driver.head.go = lambda *goal: answer.wait(30) and go(*goal)
+        backend.interrupted.set()
+        with pytest.raises(Interrupted):
+            backend.move(Position(2.0, 0.0, 1.0))
+        with pytest.raises((Interrupted, LostAnswer)):
+            backend.stop()
+        answer.set()
+        wait_until(lambda: driver.commands and driver.cancelled)
 
 
 def test_a_driver_that_rounds_and_reports_once_a_second_is_asked_once(ros):

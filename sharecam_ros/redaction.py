@@ -1,8 +1,10 @@
 """Keeps the passwords in URLs out of logs, errors, parameters and pages."""
 
+import argparse
 import re
+from typing import NoReturn
 
-__all__ = ["redact"]
+__all__ = ["RedactingParser", "redact"]
 
 # Up to the last @, since users paste passwords that hold @, /, # or spaces without escaping them.
 # After a space that must be the first @, and what is before the space must not look like a port.
@@ -20,3 +22,10 @@ def redact(text: str) -> str:
     if "://" not in text:
         return _BARE_LOGIN.sub(r"\1***@", text)
     return _IN_QUERY.sub(r"\1***", _IN_LOGIN.sub(r"\1***@", text))
+
+
+class RedactingParser(argparse.ArgumentParser):
+    """A usage error quotes the argument that was misplaced, which may be a camera's URL."""
+
+    def error(self, message: str) -> NoReturn:
+        super().error(redact(message))

@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 
 from sharecam_ros import __version__
 from sharecam_ros.exceptions import InputError
+from sharecam_ros.redaction import redact
 
 __all__ = ["main"]
 
@@ -54,7 +55,7 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
-        self.exit(BAD_INPUT, f"{self.prog}: error: {message} (see '{self.prog} --help')\n")
+        self.exit(BAD_INPUT, f"{self.prog}: error: {redact(message)} (see '{self.prog} --help')\n")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

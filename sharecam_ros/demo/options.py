@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 from sharecam_ros.demo.cameras import KINDS
+from sharecam_ros.redaction import RedactingParser
 
 __all__ = ["MAX_USERS", "parse_options"]
 
@@ -22,7 +23,7 @@ The exit status is 1 if a node dies or the camera never follows, and 2 for bad i
 
 
 def parse_options(arguments: Sequence[str] | None = None) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = RedactingParser(
         prog="scripts/demo",
         description="Run the whole system, on a simulated camera or on yours.",
         epilog=_EXAMPLES,

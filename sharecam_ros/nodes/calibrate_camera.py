@@ -16,7 +16,7 @@ from sharecam_ros.exceptions import InputError
 from sharecam_ros.files.outputs import new_output
 from sharecam_ros.nodes.camera.direct import DirectCamera
 from sharecam_ros.nodes.common.runner import ros_context
-from sharecam_ros.redaction import redact
+from sharecam_ros.redaction import RedactingParser, redact
 
 __all__ = ["main"]
 
@@ -51,7 +51,7 @@ def main() -> int:
 
 
 def _parse_arguments(argv: list[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = RedactingParser(
         prog="calibrate_camera",
         description="Measure the angles of both axes and the field of view along the zoom.",
         epilog=_EXAMPLES,

@@ -5,7 +5,7 @@ import select
 import socket
 import struct
 import time
-from typing import Protocol
+from typing import Any, Protocol
 
 from sharecam_ros.cameras.serial_port import SerialPort
 
@@ -83,7 +83,8 @@ class RawUdp:
     def __init__(self, host: str, port: int, reply_port: int) -> None:
         # IPv4 comes first: UDP cannot try each address, and few cameras serve VISCA on IPv6.
         found = min(socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM), key=lambda a: a[0])
-        self._family, self._camera = found[0], found[4]
+        self._family = found[0]
+        self._camera: tuple[Any, ...] = found[4]
         with self._open() as route:
             route.connect(self._camera)
             local_host = route.getsockname()[0]

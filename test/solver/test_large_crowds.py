@@ -8,9 +8,9 @@ import pytest
 from sharecam_ros.exceptions import WorkLimitError
 from sharecam_ros.solver import solve, work_limits
 from sharecam_ros.solver.arrays import as_zones
-from sharecam_ros.solver.branch.box import Box, Goal, Metric
+from sharecam_ros.solver.branch.box import Box, Folded, Goal, Metric
 from sharecam_ros.solver.branch.grid_plan import plan_raster, plan_samples
-from sharecam_ros.solver.branch.passes import Reader
+from sharecam_ros.solver.branch.passes import Reader, condensed
 from sharecam_ros.solver.crowd import Crowd
 from support import brute_force
 from support.awkward import CAMERA, KINDS, awkward_crowd
@@ -27,8 +27,18 @@ def goal(levels, iou=False):
     return Goal(levels, 4 / 3, Metric(iou, np.inf), 1.0, as_zones(None))
 
 
-def ceilings_of(rectangles, plan, iou=False):
-    return Reader(goal(np.empty(0), iou), Crowd.of(rectangles, None)).ceilings(plan, plan.box)[0]
+def ceilings_of(rectangles, plan, iou=False, folded=None, floor=0.0):
+    reader = Reader(goal(np.empty(0), iou), Crowd.of(rectangles, None))
+    return reader.ceilings(plan, folded or Folded(plan.box), floor)[0]
+
+
+def assert_below_ceilings(rectangles, ceilings, k, pans, tilts, width):
+    cells, _, slabs, pan_step, tilt_step = ceilings
+    rows, columns = (tilts - slabs[k, 1]) // tilt_step, (pans - slabs[k, 0]) // pan_step
+    truth = brute_force.score_grid(rectangles, pans, tilts, width, width * 0.75).T
+    excess = cells[k][np.ix_(rows.astype(int), columns.astype(int))] - truth
+    assert excess.min() >= 0
+    return excess.max() / truth.max(initial=1e-9)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -82,14 +92,43 @@ def test_no_frame_is_above_its_ceiling(kind, levels):
     widths = np.linspace(47.5, 3, levels)[::-1]
     box = Box(-100.0, 100.0, -30.0, 90.0, 47.5 if levels == 1 else 3.0, 47.5)
     plan = plan_raster(20_000, box, goal(widths))
-    cells, _, slabs, pan_step, tilt_step = ceilings_of(rectangles, plan)
+    ceilings = ceilings_of(rectangles, plan)
     pans, tilts = rng.uniform(-100, 100, 200), rng.uniform(-30, 90, 120)
-    for slab, (left, bottom, narrow, wide) in zip(cells, slabs, strict=True):
+    for k, (narrow, wide) in enumerate(plan.widths):
         width = rng.choice([narrow, wide, (narrow + wide) / 2])
-        rows, columns = (tilts - bottom) // tilt_step, (pans - left) // pan_step
-        ceilings = slab[np.ix_(rows.astype(int), columns.astype(int))]
-        truth = brute_force.score_grid(rectangles, pans, tilts, width, width * 0.75).T
-        assert (truth <= ceilings).all()
+        assert_below_ceilings(rectangles, ceilings, k, pans, tilts, width)
+
+
+@pytest.mark.parametrize("levels", [0, 16])
+def test_merged_slabs_cover_every_width(levels):
+    rectangles, rng = awkward_crowd("scattered", 300), np.random.default_rng(1)
+    box = Box(-100.0, 100.0, -30.0, 90.0, 3.0, 47.5)
+    plan = plan_raster(20_000, box, goal(np.linspace(3, 47.5, levels)))
+    floor = 0.95 * ceilings_of(rectangles, plan).peaks.max()
+    ceilings = ceilings_of(rectangles, plan, floor=floor)
+    kept = np.flatnonzero(ceilings.peaks)
+    assert len(kept) < len(plan.widths)
+    pans, tilts = rng.uniform(-100, 100, 100), rng.uniform(-30, 90, 60)
+    for narrow, wide in plan.widths:
+        k = kept[ceilings.slabs[kept, 2] <= narrow][-1]
+        assert wide <= ceilings.slabs[k, 3]
+        assert_below_ceilings(rectangles, ceilings, k, pans, tilts, rng.uniform(narrow, wide))
+
+
+@pytest.mark.parametrize("travel", [0.01, 0.3, 4.0])
+def test_ceilings_of_the_bent_users_and_the_folded_sum_hold_for_all(travel):
+    rectangles, rng = awkward_crowd("clustered", 3000), np.random.default_rng(3)
+    for pan, tilt, width, _ in rectangles[:5]:
+        box, one_level = (
+            Box(pan, pan + travel, tilt, tilt + travel, width, width),
+            np.array([width]),
+        )
+        rows, folded = condensed(Crowd.of(rectangles, None), box, goal(one_level))
+        plan = plan_raster(3000, box, goal(one_level))
+        ceilings = ceilings_of(rectangles[rows], plan, folded=folded)
+        pans, tilts = rng.uniform(*box[:2], 300), rng.uniform(*box[2:4], 300)
+        excess = assert_below_ceilings(rectangles, ceilings, 0, pans, tilts, width)
+        assert excess < travel / width / 4
 
 
 @pytest.mark.parametrize("kind", ["scattered", "nested", "slivers", "specks"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sharecam_ros import LiveSolver, solve
-from sharecam_ros.solver.branch import passes, region
+from sharecam_ros.solver.branch import passes, region, search
 from sharecam_ros.solver.live import memory, solver
 from support import brute_force
 from support.awkward import CAMERA, awkward_crowd
@@ -22,6 +22,7 @@ def remembering(monkeypatch):
     monkeypatch.setattr(passes, "_RASTER_USERS", 0)
     monkeypatch.setattr(region, "_SECONDS_PER_CELL", 1e-4)
     monkeypatch.setattr(memory, "_MAX_CHANGE", 10)
+    monkeypatch.setattr(search, "_CLOSE_LOOK_ROWS", 1)
 
 
 def changing(live, kind, sources, size, rounds, powers):

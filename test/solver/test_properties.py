@@ -73,6 +73,7 @@ def test_search_keeps_the_promise_without_the_sweep(method, metric, raster, crow
         patch.setattr(passes, "_RASTER_USERS", 0 if raster else 1000)
         patch.setattr(region, "_SECONDS_PER_CELL", 1)
         patch.setattr(search, "_DIVISIBLE_USERS", 3 if raster else 1000)
+        patch.setattr(search, "_CLOSE_LOOK_ROWS", 1)
         check_promise(method, metric, crowd, camera, zones)
 
 

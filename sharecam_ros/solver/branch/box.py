@@ -86,7 +86,7 @@ class Folded(NamedTuple):
     """The sum of the users who are bilinear on a box, given by its values at the corners."""
 
     box: Box
-    corners: Corners
+    corners: Corners = (0.0, 0.0, 0.0, 0.0)
 
     def plus(self, corners: Corners, sign: float = 1.0) -> "Folded":
         """With another sum on the same box added."""

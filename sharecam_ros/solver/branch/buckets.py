@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.branch.box import Box
-from sharecam_ros.solver.crowd import Crowd, request
+from sharecam_ros.solver.crowd import Crowd, request, side_by_side
 from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
@@ -29,20 +29,28 @@ class _Layout(NamedTuple):
 
 
 class Buckets:
-    """A crowd's rows, in the order of their class of size and the bucket of their centre."""
+    """A copy of a crowd, in the order of the users' class of size and the bucket of their centre.
+
+    Each half of the crowd is sorted by itself, on its own thread.
+    """
 
     def __init__(self, crowd: Crowd, box: Box, aspect: float) -> None:
-        self.crowd, self._aspect = crowd, aspect
-        users = len(crowd.rectangles)
+        self._aspect, users = aspect, len(crowd.rectangles)
         side = math.isqrt(users // _USERS_PER_BUCKET) + 1
         across, up = box.right - box.left + box.wide, box.top - box.bottom + box.wide / aspect
         left, bottom = box.left - box.wide / 2, box.bottom - box.wide / aspect / 2
         self._layout = _Layout(left, bottom, side / across, side / up, side)
-        self._starts = np.zeros(_SIZES * side**2 + 2, np.int64)
-        self._rows, self._largest = np.empty(users, np.int64), np.zeros((_SIZES, 2))
-        _sort(
-            crowd, self._layout, np.empty(users, np.int32), self._starts, self._rows, self._largest
-        )
+        self._starts = np.zeros((2, _SIZES * side**2 + 2), np.int64)
+        rectangles, weights = np.empty((users, 4)), np.empty(len(crowd.weights))
+
+        def sort(half: int) -> Floats:
+            rows = slice(half * users // 2, (half + 1) * users // 2)
+            part, starts = Crowd(crowd.rectangles[rows], crowd.weights[rows]), self._starts[half]
+            starts[0], keys = rows.start, np.empty(len(part.rectangles), np.int32)
+            return _sort(part, self._layout, keys, starts, rectangles, weights)
+
+        self._largest = np.maximum(*side_by_side(sort, [0, 1]))
+        self._crowd = Crowd.of(rectangles, weights)
 
     def count(self, box: Box) -> int:
         """How many rows `near` would return."""
@@ -52,11 +60,11 @@ class Buckets:
         """A copy of all users whom a frame of the box can touch, and of some around them."""
         rows = np.empty(self.count(box), np.int64)
         self._select(box, rows)
-        return self.crowd.take(rows)
+        return self._crowd.take(rows)
 
     def _select(self, box: Box, rows: NDArray[np.int64]) -> int:
         reaches = (self._largest + np.array([box.wide, box.wide / self._aspect])) * (0.5 + 1e-9)
-        return _select(self._layout, self._starts, self._rows, reaches, box, rows)
+        return _select(self._layout, self._starts, reaches, box, rows)
 
 
 @helper
@@ -66,16 +74,17 @@ def _bucket(layout: _Layout, pan: float, tilt: float) -> tuple[int, int]:
     return int(column), int(clamp((tilt - layout.bottom) * layout.tilt_scale, 0.0, last))
 
 
-@kernel(_nrt=False)
+@kernel
 def _sort(
     crowd: Crowd,
     layout: _Layout,
     keys: NDArray[np.int32],
     starts: NDArray[np.int64],
-    rows: NDArray[np.int64],
-    largest: Floats,
-) -> None:
-    """A counting sort. It also finds the greatest width and height in each class."""
+    rectangles: Floats,
+    weights: Floats,
+) -> Floats:
+    """A counting sort, into the rows from `starts[0]` on. Returns each class's greatest sizes."""
+    largest = np.zeros((_SIZES, 2))
     for i in range(len(keys)):
         pan, tilt, width, height, _ = request(crowd, i)
         span, size = max(width * layout.pan_scale, height * layout.tilt_scale), 0
@@ -90,15 +99,19 @@ def _sort(
     for key in range(1, len(starts)):
         starts[key] += starts[key - 1]
     for i in range(len(keys)):  # Moves each start one place down, to where it belongs.
-        rows[starts[keys[i] + 1]] = i
+        row = starts[keys[i] + 1]
         starts[keys[i] + 1] += 1
+        for field in range(4):
+            rectangles[row, field] = crowd.rectangles[i, field]
+        if len(weights):
+            weights[row] = crowd.weights[i]
+    return largest
 
 
 @kernel(_nrt=False)
 def _select(
     layout: _Layout,
     starts: NDArray[np.int64],
-    rows: NDArray[np.int64],
     reaches: Floats,
     box: Box,
     chosen: NDArray[np.int64],
@@ -110,8 +123,9 @@ def _select(
         right, top = _bucket(layout, box.right + reaches[size, 0], box.top + reaches[size, 1])
         for row in range(bottom, top + 1):
             key = (size * layout.side + row) * layout.side
-            first, end = starts[key + left], starts[key + right + 1]
-            for j in range(end - first if len(chosen) else 0):
-                chosen[count + j] = rows[first + j]
-            count += end - first
+            for half in range(2):
+                first, end = starts[half, key + left], starts[half, key + right + 1]
+                for j in range(end - first if len(chosen) else 0):
+                    chosen[count + j] = first + j
+                count += end - first
     return count

@@ -18,7 +18,7 @@ class Ceilings(NamedTuple):
     """`cells[k, row, column]` bounds the frames of slab k whose centre is in that cell."""
 
     cells: Floats
-    peaks: Floats  # The highest cell of each slab.
+    peaks: Floats  # The highest cell of each slab, or 0 if an earlier slab has taken it in.
     slabs: Floats  # A row for each: its grid's left and bottom, its least and greatest width.
     pan_step: float
     tilt_step: float

@@ -7,7 +7,7 @@ import numpy as np
 
 from sharecam_ros.solver.arrays import Floats
 from sharecam_ros.solver.branch.box import Box, Goal
-from sharecam_ros.solver.branch.raster import LONG_CELL, Grid, Interior
+from sharecam_ros.solver.branch.raster import Grid, Interior, saved_nodes
 
 __all__ = ["GridPlan", "plan_raster", "plan_samples"]
 
@@ -20,6 +20,7 @@ _ENOUGH = 0.5  # The share of ε that a raster may have as slack.
 _LEAST_KNOTS, _KNOTS_PER_FOLD = 8, 2  # For each factor of e in width. More leave fewer nodes.
 _MAX_SAMPLES = 1500
 _SAMPLES_PER_FRAME, _SAMPLES_PER_BOX, _FINEST_SAMPLES = 8, 10, 1e-3
+_LONG_CELL, _MAX_LONG_CELLS = 16, 12  # Fewer would overcount the edges that end in them.
 _CORNER_TABLES = 4  # A node has these entries besides one for each knot.
 
 
@@ -73,7 +74,7 @@ def plan_samples(box: Box, aspect: float) -> GridPlan | None:
     step = max(step, box.wide * _FINEST_SAMPLES)
     if (across / step + 2) * (up / step + 2) > _MAX_SAMPLES or step < 1e11 * _grain(box, aspect):
         return None
-    columns, rows, none = int(across / step) + 2, int(up / step) + 2, Interior(0, 0)
+    columns, rows, none = int(across / step) + 2, int(up / step) + 2, Interior()
     grid = Grid(box.left, box.bottom, step, step / aspect, columns, rows, 0.0, 0.0, 0, none, none)
     return GridPlan(box, grid, np.array([box[4:]]))
 
@@ -103,12 +104,14 @@ def _grid(
 ) -> Grid | None:
     """A grid under all the box's frames, unless its cells would be too large or too small."""
     travels = box.right - box.left, (box.top - box.bottom) * aspect
-    across, up = (t + box.wide - max(box.narrow - t, 0) * (1 - 1 / LONG_CELL) for t in travels)
-    step = max(
-        math.sqrt(across * up * (knots + _CORNER_TABLES) / entries),
-        min(finest, box.wide / 8),
-        1e11 * _grain(box, aspect),
-    )
+    step, least = math.inf, max(min(finest, box.wide / 8), 1e11 * _grain(box, aspect))
+    insides = [max(box.narrow - travel, 0) for travel in travels]
+    for _ in range(3):  # The room that the long cells take depends on the step.
+        across, up = (
+            travel + box.wide - inside + min(inside / _LONG_CELL, _MAX_LONG_CELLS * step)
+            for travel, inside in zip(travels, insides, strict=True)
+        )
+        step = max(math.sqrt(across * up * (knots + _CORNER_TABLES) / entries), least)
     if step > box.wide / _MIN_CELLS_ACROSS:
         return None
     margin = box.wide / 2 + 1.5 * step
@@ -134,5 +137,6 @@ def _axis(travel: float, narrow: float, wide: float) -> tuple[int, Interior]:
     """The number of nodes, and the interior, for frames whose centre travels so many cells."""
     # The first centre is wide / 2 + 1.5 cells in. Look-ups stray under 3 cells beyond an edge.
     first, end = int((wide - narrow) / 2 + travel) + 6, int((wide + narrow) / 2) - 2
-    interior = Interior(first, max(end - first, 0) // LONG_CELL)
-    return int(travel + wide) + 8 - (LONG_CELL - 1) * interior.cells, interior
+    cells = min((end - first) // _LONG_CELL, _MAX_LONG_CELLS)
+    interior = Interior(first, cells, (end - first) // cells) if cells > 0 else Interior()
+    return int(travel + wide) + 8 - saved_nodes(interior), interior

@@ -84,12 +84,13 @@ class Reader:
         each = _SECONDS_PER_SPREAD + (0 if plan.grid.knots else _SECONDS_PER_SAMPLE * nodes)
         return _SECONDS_PER_RASTER + _SECONDS_PER_ENTRY * entries + each * self._to_read(plan)
 
-    def ceilings(self, plan: GridPlan, box: Box) -> tuple[Ceilings, Point]:
-        """Ceilings for a box within the plan's, and the frame that looks best, with an estimate."""
+    def ceilings(self, plan: GridPlan, folded: Folded, floor: float) -> tuple[Ceilings, Point]:
+        """As `raster_ceilings`, for a box within the plan's."""
+        box = folded.box
         if plan.grid.knots == 0:
             return iou_ceilings(self.crowd, plan.grid, box, self.goal)
         widths = plan.widths[(plan.widths[:, 1] >= box.narrow) & (plan.widths[:, 0] <= box.wide)]
-        return raster_ceilings(self._raster(plan), plan.grid, widths, box, self.goal)
+        return raster_ceilings(self._raster(plan), plan.grid, widths, folded, self.goal, floor)
 
     def near(self, box: Box) -> tuple[Crowd, Corners]:
         """Users, and a bilinear sum at the box's corners, that add up to the crowd on the box."""

@@ -21,9 +21,8 @@ from sharecam_ros.solver.crowd import Crowd, request
 from sharecam_ros.solver.kernel import helper, kernel
 from sharecam_ros.solver.trapezoid import clamp
 
-__all__ = ["LONG_CELL", "Grid", "Interior", "Raster", "Tally"]
+__all__ = ["Grid", "Interior", "Raster", "Tally", "saved_nodes"]
 
-LONG_CELL = 16  # In ordinary cells.
 _BLOCK = 256  # A power of two.
 # Where the fields of a block start in two scratch arrays. The compiler vectorises the loop that
 # fills them only if these are constants.
@@ -36,8 +35,9 @@ class Interior(NamedTuple):
     """Along one axis, the cells that lie inside every frame. No frame's edge ever crosses them,
     so they can be long, which leaves more nodes for where the edges are."""
 
-    first: int
-    cells: int
+    first: int = 0
+    cells: int = 0
+    length: int = 1  # Of each, in ordinary cells.
 
 
 class Grid(NamedTuple):
@@ -98,8 +98,8 @@ class Tally:
         weight = _count_edges(self._corners, grid, edges, np.zeros((2, grid.columns)))
         # An entry is a sum of this many rounded terms, each at most all weight over all cells.
         terms = self.users + 2 * (grid.rows + grid.columns + grid.knots)
-        area = grid.columns + (LONG_CELL - 1) * grid.pan_interior.cells
-        area *= grid.rows + (LONG_CELL - 1) * grid.tilt_interior.cells
+        area = grid.columns + saved_nodes(grid.pan_interior)
+        area *= grid.rows + saved_nodes(grid.tilt_interior)
         noise = (16 * terms * sys.float_info.epsilon + 1e-10) * self.weight * area
         return Raster(integrals, edges, weight, noise)
 
@@ -183,13 +183,19 @@ def _locate(
 @helper(fastmath=_RECIPROCALS)
 def _place(distance: float, interior: Interior, last: float) -> float:
     """How many cells, long or not, lie within this distance of the first node."""
-    inside = clamp(distance - interior.first, 0.0, float(interior.cells * LONG_CELL))
-    return clamp(distance - inside * (1 - 1 / LONG_CELL), 0.0, last)
+    inside = clamp(distance - interior.first, 0.0, float(interior.cells * interior.length))
+    return clamp(distance - inside * (1 - 1 / interior.length), 0.0, last)
+
+
+@helper
+def saved_nodes(interior: Interior) -> int:
+    """How many more nodes the axis would have without its long cells."""
+    return (interior.length - 1) * interior.cells
 
 
 @helper
 def _length(cell: int, interior: Interior) -> float:
-    return float(LONG_CELL) if 0 <= cell - interior.first < interior.cells else 1.0
+    return float(interior.length) if 0 <= cell - interior.first < interior.cells else 1.0
 
 
 @kernel(_nrt=False)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sharecam_ros.solver.arrays import Floats
-from sharecam_ros.solver.branch.box import Box, Goal, Point
+from sharecam_ros.solver.branch.box import Box, Folded, Goal, Point, unfold
 from sharecam_ros.solver.branch.ceilings import Ceilings, black_out
-from sharecam_ros.solver.branch.raster import LONG_CELL, Grid, Interior, Raster
+from sharecam_ros.solver.branch.raster import Grid, Interior, Raster, saved_nodes
 from sharecam_ros.solver.crowd import side_by_side
 from sharecam_ros.solver.kernel import ANY_ORDER, helper, kernel
 from sharecam_ros.solver.zones import is_allowed
@@ -23,6 +23,7 @@ from sharecam_ros.solver.zones import is_allowed
 __all__ = ["raster_ceilings"]
 
 _THREADED_NODES = 200_000
+_MERGING = 0.4  # A ceiling grows about as the square of its slab's ratio of widths.
 
 
 class _Side(NamedTuple):
@@ -35,24 +36,24 @@ class _Side(NamedTuple):
 
 
 def raster_ceilings(
-    raster: Raster, grid: Grid, widths: Floats, box: Box, goal: Goal
+    raster: Raster, grid: Grid, widths: Floats, folded: Folded, goal: Goal, floor: float
 ) -> tuple[Ceilings, Point]:
     """Ceilings for slabs of a box, and the frame that looks best, with an estimate of its sum.
 
-    `widths` has a row for each slab: its least and its greatest width.
+    `widths` has a row for each slab: its least and its greatest width. `folded` has the box, and
+    the sum of the users who are not in the raster. Slabs that stay below `floor` are merged.
     """
+    box = folded.box
     rows = int((box.top - box.bottom) / grid.tilt_step) + 2
     columns = int((box.right - box.left) / grid.pan_step) + 2
-    cells, slabs, peaks = (
-        np.empty((len(widths), rows, columns)),
-        np.empty((len(widths), 4)),
-        np.empty(len(widths)),
-    )
+    cells, peaks = np.empty((len(widths), rows, columns)), np.zeros(len(widths))
+    slabs = np.zeros((len(widths), 4))
     slabs[:, 2:] = widths
 
     def fill(some: slice) -> Point:
         part = Ceilings(cells[some], peaks[some], slabs[some], grid.pan_step, grid.tilt_step)
-        return _fill(part, raster, grid, box, goal, np.empty((grid.rows + 2, grid.columns)))
+        scratch = np.zeros((grid.rows + 3, grid.columns))
+        return _fill(part, raster, grid, folded, goal, floor, scratch)
 
     threaded = len(widths) > 1 and len(widths) * grid.rows * grid.columns > _THREADED_NODES
     middle = len(widths) // 2
@@ -64,28 +65,62 @@ def raster_ceilings(
 
 @kernel(_nrt=False)
 def _fill(
-    ceilings: Ceilings, raster: Raster, grid: Grid, box: Box, goal: Goal, scratch: Floats
+    ceilings: Ceilings,
+    raster: Raster,
+    grid: Grid,
+    folded: Folded,
+    goal: Goal,
+    floor: float,
+    scratch: Floats,
 ) -> Point:
-    cells, peaks, slabs, pan_step, tilt_step = ceilings
-    guess = Point(-math.inf, box.left, box.bottom, box.wide)
-    for k in range(len(peaks)):
-        least, size = slabs[k, 2] / pan_step, slabs[k, 3] / pan_step
-        x = _side((box.left - grid.left) / pan_step, size, grid.pan_interior)
-        y = _side((box.bottom - grid.bottom) / tilt_step, size, grid.tilt_interior)
-        slabs[k, 0] = grid.left + (x.first + size / 2) * pan_step
-        slabs[k, 1] = grid.bottom + (y.first + size / 2) * tilt_step
-        integral = scratch[2:]
-        gain = _blend(raster.integrals, grid, least, integral)
-        guess = _interpolate(integral, x, y, ceilings, k, goal, guess, scratch[0], scratch[1])
-        black_out(ceilings, k, goal)
-        noise = raster.noise * gain
-        peaks[k] = _add_errors(integral, raster.edges, x, y, 1 / least**2, noise, cells[k])
+    """The further a slab is below the floor, the more of the next ones are tried as one."""
+    peaks, slabs, box = ceilings.peaks, ceilings.slabs, folded.box
+    guess, k, ratio = Point(-math.inf, box.left, box.bottom, box.wide), 0, 1.0
+    while k < len(peaks):
+        last, own_width = k, slabs[k, 3]
+        while last + 1 < len(peaks) and slabs[last + 1, 3] < ratio * slabs[k, 2]:
+            last += 1
+        slabs[k, 3] = slabs[last, 3]
+        peaks[k], node = _fill_slab(ceilings, k, raster, grid, folded, goal, guess, scratch)
+        headroom = floor / max(peaks[k], floor / 16) if floor > 0 else 0.0
+        ratio = 0.999 * slabs[k, 3] / slabs[k, 2] * headroom**_MERGING  # Less, after a failure.
+        if last == k:
+            guess = node
+        if last == k or peaks[k] <= floor:
+            k = last + 1
+        else:
+            slabs[k, 3] = own_width
     return guess
 
 
 @helper
+def _fill_slab(
+    ceilings: Ceilings,
+    k: int,
+    raster: Raster,
+    grid: Grid,
+    folded: Folded,
+    goal: Goal,
+    best: Point,
+    scratch: Floats,
+) -> tuple[float, Point]:
+    """Returns the slab's highest cell, and the best node so far."""
+    slab, box, integral = ceilings.slabs[k], folded.box, scratch[3:]
+    least, size = slab[2] / grid.pan_step, slab[3] / grid.pan_step
+    x = _side((box.left - grid.left) / grid.pan_step, size, grid.pan_interior)
+    y = _side((box.bottom - grid.bottom) / grid.tilt_step, size, grid.tilt_interior)
+    slab[0] = grid.left + (x.first + size / 2) * grid.pan_step
+    slab[1] = grid.bottom + (y.first + size / 2) * grid.tilt_step
+    noise = raster.noise * _blend(raster.integrals, grid, least, integral)
+    best = _interpolate(integral, x, y, ceilings, k, folded, goal, best, scratch)
+    black_out(ceilings, k, goal)
+    delta, others = 1 / least**2, max(folded.corners)
+    return _add_errors(integral, raster.edges, x, y, delta, noise, others, ceilings.cells[k]), best
+
+
+@helper
 def _side(centre: float, size: float, interior: Interior) -> _Side:
-    return _Side(int(centre - size / 2), int(size) - (LONG_CELL - 1) * interior.cells, size % 1)
+    return _Side(int(centre - size / 2), int(size) - saved_nodes(interior), size % 1)
 
 
 @helper(fastmath=ANY_ORDER)
@@ -116,50 +151,77 @@ def _interpolate(
     y: _Side,
     ceilings: Ceilings,
     k: int,
+    folded: Folded,
     goal: Goal,
     best: Point,
-    strip: Floats,
-    line: Floats,
+    scratch: Floats,
 ) -> Point:
     """Give each cell of slab k its highest interpolated sum. Returns the best allowed node.
 
     That sum is bilinear until an edge of the frame crosses a grid line, which the near edges do at
     the cell's borders and the far edges once in between. So it peaks at one of nine points.
     """
-    cells, slab, far = ceilings.cells[k], ceilings.slabs[k], strip[x.whole :]
+    cells, slab = ceilings.cells[k], ceilings.slabs[k]
+    border, between, spare = scratch[0], scratch[1], scratch[2]
     rows, columns = cells.shape
-    for half_row in range(2 * rows + 1):
-        row, between = half_row // 2, half_row % 2
+    for row in range(rows + 1):
         low, high = y.first + row, y.first + row + y.whole
         a, b = integral[low, x.first :], integral[low + 1, x.first :]
         c, d = integral[high, x.first :], integral[high + 1, x.first :]
-        t_low, t_high = (1 - y.fraction, 1.0) if between else (0.0, y.fraction)
         for j in range(columns + x.whole + 2):
-            strip[j] = c[j] + (d[j] - c[j]) * t_high - a[j] - (b[j] - a[j]) * t_low
+            border[j] = c[j] + (d[j] - c[j]) * y.fraction - a[j]
+            between[j] = d[j] - b[j] + (b[j] - a[j]) * y.fraction
+        tilt = slab[1] + row * ceilings.tilt_step
+        inside, right = (
+            tilt + (1 - y.fraction) * ceilings.tilt_step,
+            slab[0] + columns * ceilings.pan_step,
+        )
+        e, f, g, h = unfold(folded, Box(slab[0], right, tilt, inside, slab[3], slab[3]))
+        on_border = border, border[x.whole :], x.fraction, e, (f - e) / columns
+        in_between = between, between[x.whole :], x.fraction, g, (h - g) / columns
+        below, above = cells[row - 1] if row else spare, cells[row] if row < rows else spare
         highest = -math.inf
         for j in range(columns):
-            first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
-            middle = far[j + 1] - strip[j + 1] + (strip[j + 1] - strip[j]) * x.fraction
-            last = far[j + 1] + (far[j + 2] - far[j + 1]) * x.fraction - strip[j + 1]
-            line[j], highest = max(first, middle, last), max(highest, first)
-        for j in range(columns if highest > best.value and not between else 0):
-            first = far[j] + (far[j + 1] - far[j]) * x.fraction - strip[j]
-            pan, tilt = slab[0] + j * ceilings.pan_step, slab[1] + row * ceilings.tilt_step
-            if first > best.value and is_allowed(goal.zones, pan, tilt, slab[3], goal.aspect):
-                best = Point(first, pan, tilt, slab[3])
-        for j in range(columns if half_row > 0 else 0):
-            cells[(half_row - 1) // 2, j] = max(cells[(half_row - 1) // 2, j], line[j])
-        for j in range(columns if row < rows and not between else 0):
-            cells[row, j] = line[j]
+            node, above[j] = _along(on_border, j)
+            below[j], highest = max(below[j], above[j]), max(highest, node)
+        for j in range(columns):
+            above[j] = max(above[j], _along(in_between, j)[1])
+        for j in range(columns if highest > best.value else 0):
+            node, pan = _along(on_border, j)[0], slab[0] + j * ceilings.pan_step
+            if node > best.value and is_allowed(goal.zones, pan, tilt, slab[3], goal.aspect):
+                best = Point(node, pan, tilt, slab[3])
     return best
+
+
+@helper(fastmath=ANY_ORDER)
+def _along(strip: tuple[Floats, Floats, float, float, float], j: int) -> tuple[float, float]:
+    """The sum at the left of cell j, and the highest across it, at one tilt.
+
+    `strip` has the integrals up to the frames' two edges, the fraction of a cell in their width,
+    and the folded sum's value at the first node and its rise in each cell.
+    """
+    near, far, fraction, start, rise = strip
+    first = far[j] + (far[j + 1] - far[j]) * fraction - near[j]
+    middle = far[j + 1] - near[j + 1] + (near[j + 1] - near[j]) * fraction
+    last = far[j + 1] + (far[j + 2] - far[j + 1]) * fraction - near[j + 1]
+    others = start + rise * np.int32(j)  # AVX2 cannot convert 64-bit integers.
+    return others + first, others + max(first, middle + rise * (1 - fraction), last + rise)
 
 
 @helper(fastmath=ANY_ORDER, forceinline=False)
 def _add_errors(
-    integral: Floats, edges: Floats, x: _Side, y: _Side, delta: float, noise: float, cells: Floats
+    integral: Floats,
+    edges: Floats,
+    x: _Side,
+    y: _Side,
+    delta: float,
+    noise: float,
+    others: float,
+    cells: Floats,
 ) -> float:
-    """Turn interpolated sums into ceilings, given the most that δ can be. Returns the highest.
+    """Turn interpolated sums into ceilings, and return the highest.
 
+    `delta` and `others` are the most that δ and the folded sum can be.
     The integral over all cells that the frames touch is a bound too, and better for small frames.
     """
     rows, columns = cells.shape
@@ -181,6 +243,6 @@ def _add_errors(
         a, b = integral[low, near:], integral[low, beyond:]
         c, d = integral[high + 2, near:], integral[high + 2, beyond:]
         for j in range(columns):
-            line[j] = min(line[j], a[j] - b[j] - c[j] + d[j]) + noise
+            line[j] = min(line[j], a[j] - b[j] - c[j] + d[j] + others) + noise
             peak = max(peak, line[j])
     return peak

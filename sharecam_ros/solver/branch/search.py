@@ -5,6 +5,7 @@ from copy import copy
 from functools import reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sharecam_ros.solver.branch.active import new_stack
 from sharecam_ros.solver.branch.box import WIDTH, Box, Folded, Goal, Point, halves, unfold
@@ -14,7 +15,7 @@ from sharecam_ros.solver.branch.grid_plan import GridPlan
 from sharecam_ros.solver.branch.passes import SECONDS_PER_READ, Reader, condensed
 from sharecam_ros.solver.branch.region import Region
 from sharecam_ros.solver.camera import Frame
-from sharecam_ros.solver.crowd import side_by_side
+from sharecam_ros.solver.crowd import Crowd, side_by_side
 from sharecam_ros.solver.trapezoid import clamp
 from sharecam_ros.solver.zones import is_allowed
 
@@ -28,6 +29,7 @@ _SECONDS_PER_STEP = 1e-4
 
 _SHARED_USERS = 30_000  # From here on, two threads share out the parts of a sorted crowd.
 _THREADED_ROWS = 6_000  # From here on, two threads each branch over half a box.
+_CLOSE_LOOK_ROWS = 2_000  # With so many bent users left, one more raster is quicker than boxes.
 _DIVISIBLE_USERS = 10_000  # A smaller crowd is not worth sorting, or searching for islands.
 _FINER = 0.45  # Further ceilings must leave at most this share of the slack.
 # A large region is divided until its parts' ceilings have no more slack than one of these.
@@ -180,7 +182,7 @@ class Search:
         reader, box = region.reader, region.box
         self.seconds += reader.seconds(plan)
         reader.rasters_left -= 1
-        ceilings, guess = reader.ceilings(plan, box)
+        ceilings, guess = reader.ceilings(plan, Folded(box), self.best.value / self.goal.share)
         depth = (plan.widths[0, 1] - plan.widths[0, 0]) / guess.width  # Inflates the estimate.
         if guess.value > self.best.value * (1 + min(plan.slack(box), 0.01) / 8 + depth / 2):
             pan, tilt = clamp(guess.pan, *box[0:2]), clamp(guess.tilt, *box[2:4])
@@ -221,7 +223,13 @@ class Search:
         if not self._spend(_VISITS_TO_START * visit * len(rows), seconds):
             self.pending.append(region)
             return False
-        folded, budget = folded.plus(corners), int(min(seconds - self.seconds, 1e9) / visit)
+        folded = folded.plus(corners)
+        folds = region.box.narrow == region.box.wide and not goal.metric.iou
+        if folds and len(rows) >= _CLOSE_LOOK_ROWS:
+            region = self._look_closer(region, crowd, rows, folded, seconds)
+            if region.cells == 0:
+                return True
+        budget = int(min(seconds - self.seconds, 1e9) / visit)
 
         def search(box: Box) -> Outcome:
             start = crowd, rows, Folded(box, unfold(folded, box)), new_stack(len(rows))
@@ -240,6 +248,17 @@ class Search:
             if unsearched:
                 self.pending.append(region._replace(bound=min(region.bound, unsearched), box=box))
         return not any(outcome.unsearched for outcome in outcomes)
+
+    def _look_closer(
+        self, region: Region, crowd: Crowd, rows: NDArray[np.int64], folded: Folded, seconds: float
+    ) -> Region:
+        """Finer ceilings at one width, from only the rows that are not folded."""
+        reader = Reader(self.goal, crowd.take(rows))
+        plan = reader.plan(region.box, _FINER * region.slack)
+        if plan is None or not self._spend(reader.seconds(plan), seconds):
+            return region
+        ceilings, _ = reader.ceilings(plan, folded, 0.0)
+        return self._shrink(region._replace(ceilings=ceilings, plan=plan))
 
     def _spend(self, cost: float, seconds: float) -> bool:
         """Count this work, if there is time for it."""

@@ -93,9 +93,9 @@ class LiveReader(Reader):
         if change.packed:
             self._lists = []
         signed = Crowd.of(np.concatenate([gone, new]), np.concatenate([-lost, gained]))
-        jobs = [partial(kept.update, change, self.crowd, goal) for kept in self._lists]
-        jobs += [partial(kept.update, signed) for kept in self._rasters]
-        side_by_side(lambda some: [job() for job in some], [jobs[::2], jobs[1::2]])
+        jobs = [partial(kept.update, signed) for kept in self._rasters]
+        jobs += [partial(kept.update, change, self.crowd, goal) for kept in self._lists]
+        side_by_side(lambda queue: [job() for job in queue], [iter(jobs)] * 2)  # One for both.
         self._rasters = [kept for kept in self._rasters if kept.idle <= _IDLE_ROUNDS]
         self._lists = [kept for kept in self._lists if kept.idle <= _IDLE_ROUNDS and kept.exact]
         return change.new

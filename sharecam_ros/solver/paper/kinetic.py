@@ -43,7 +43,7 @@ _BATCH = np.dtype(
 )
 
 
-class _Events(NamedTuple):
+class _VerticalEdges(NamedTuple):
     """The four vertical edges of each user, at index edge * n + user.
 
     An edge changes the sum's value by `jump` and its speed by `turn`, for each unit of the
@@ -103,10 +103,10 @@ def _solve_level(problem: Problem, width: float) -> tuple[_Peak, int]:
 @kernel
 def _vertical_edges(
     users: UserColumns, limits: tuple[float, float], width: float, height: float
-) -> _Events:
+) -> _VerticalEdges:
     """Edges left of the camera's limits take place at the limit, with the value found there."""
     n = len(users.pan)
-    events = _Events(np.full(4 * n, np.inf), np.zeros(4 * n), np.zeros(4 * n))
+    events = _VerticalEdges(np.full(4 * n, np.inf), np.zeros(4 * n), np.zeros(4 * n))
     for i in range(n):
         delta = users.weight[i] / max(users.width[i] * users.height[i], width * height)
         start, end, top = trapezoid(users.pan[i], users.width[i], width)
@@ -135,7 +135,7 @@ def _vertical_edges(
 def _sweep(
     users: UserColumns,
     height: float,
-    events: _Events,
+    events: _VerticalEdges,
     order: np.ndarray,
     last_time: float,
     batches: np.ndarray,

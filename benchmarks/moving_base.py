@@ -32,7 +32,7 @@ def base_at(turned_rad: float) -> tuple[float, float]:
     return RADIUS_M * math.sin(turned_rad), RADIUS_M * (1 - math.cos(turned_rad))
 
 
-def errors_deg(voter: str, turn_rate: float, **parameters: float) -> np.ndarray:
+def errors_deg(voter: str, turn_rate: float, interval_sec: float, **parameters: float) -> np.ndarray:
     started_sec = math.inf
 
     def turned_rad() -> float:
@@ -58,7 +58,7 @@ def errors_deg(voter: str, turn_rate: float, **parameters: float) -> np.ndarray:
     with simulator("vapix") as camera, contextlib.redirect_stdout(sys.stderr), Ros() as ros:
         shipped = "--params-file", ROOT / "config/sharecam.yaml"
         ros.start("solver_node", *shipped).wait_for("Ready", 300)
-        ros.start("camera_node", url=camera.url, video="none")
+        ros.start("camera_node", url=camera.url, video="none", min_move_interval=interval_sec)
         ros.start(voter, vote_timeout=600.0, pose_timeout=0.0, **parameters)
         tf, commands = ros.publisher(TFMessage, "/tf"), ros.listen(PtzCommand, "ptz_command")
         ros.node.create_timer(0.02, send_tf)
@@ -81,14 +81,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turn-rate", type=float, default=0.2, help="of the base, in rad/s")
     rate = parser.parse_args().turn_rate
-    print("| Voter | Median | Worst |")
-    for name, voter, parameters in (
-        ("Baseline", "targets_node", {"lookahead": 0.0}),
-        ("`targets`", "targets_node", {}),
-        ("`clicked_point`", "teleop_node", {}),
+    print("| Voter | `min_move_interval` | `lookahead` | Median error | Worst |")
+    for voter, interval_sec, lookahead in (
+        ("targets_node", 0.25, 0.0),
+        ("targets_node", 0.25, 0.2),
+        ("targets_node", 0.1, 0.1),
+        ("teleop_node", 0.1, 0.1),
     ):
-        errors = errors_deg(voter, rate, **parameters)
-        print(f"| {name} | {np.median(errors):.1f}° | {errors.max():.1f}° |", flush=True)
+        errors = errors_deg(voter, rate, interval_sec, lookahead=lookahead)
+        figures = f"{np.median(errors):.1f}° | {errors.max():.1f}°"
+        print(f"| `{voter}` | {interval_sec} | {lookahead} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

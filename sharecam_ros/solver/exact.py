@@ -16,6 +16,7 @@ from sharecam_ros.solver.crowd import Crowd
 from sharecam_ros.solver.merge import merge_copies
 from sharecam_ros.solver.problem import Found, Problem
 from sharecam_ros.solver.survey import Survey
+from sharecam_ros.solver.trapezoid import clamp
 
 __all__ = ["answer_of", "box_of", "goal_of", "search", "warm_up"]
 
@@ -23,6 +24,7 @@ _EXACT = 2e-10  # The ε of `exact`, and the least of any method: rounding is no
 _HANDFUL = 64
 _CAUTION = 0.75  # The share of `max_seconds` that is planned for: awkward crowds beat the count.
 _COSTLY_ESTIMATE_USERS = 800  # Estimating the sweep's time means sorting.
+_LONG_SWEEP = 2_000  # Users times levels. Unless edges repeat, the search is quicker.
 _RASTER_SECONDS = 1.2e-3  # A sweep that takes less than this is not worth avoiding.
 _FIRST_TRY_SECONDS = 1.0
 _SECONDS_PER_SAMPLED = 2e-7  # For each user of a sample: enough to search it well.
@@ -108,10 +110,12 @@ def _search_or_sweep(problem: Problem, work: Search, seconds: float) -> Found | 
     """
     users, levels = len(problem.crowd.rectangles), work.goal.levels
     least = sweep.SECONDS_PER_USER * problem.survey.servable  # For one level, or for the estimate.
-    if users >= _COSTLY_ESTIMATE_USERS:  # Try first with less than any sweep would need.
+    # Try first with about the least that any sweep would need.
+    if users >= _COSTLY_ESTIMATE_USERS or users * len(levels) >= _LONG_SWEEP:
         if least * len(levels) > seconds / 2:
             return None
-        if work.run(min(least * len(levels), least + _FIRST_TRY_SECONDS)):
+        budget = clamp(least * len(levels), _RASTER_SECONDS, least + _FIRST_TRY_SECONDS)
+        if work.run(min(budget, seconds / 2)):
             return answer_of(work, problem.camera)
     level_seconds = sweep.level_seconds(problem, problem.camera.width[1])
     work.seconds += least

@@ -42,7 +42,7 @@ def draw(figure: "Figure", plan: BenchPlan, runs: list[Run]) -> None:
         each.set(xlabel="users", xscale="log")
         each.grid(alpha=0.3)
     if axes["time"].lines:
-        axes["time"].legend(loc="lower right", ncols=2)
+        axes["time"].legend(loc="lower right", ncols=3)
     figure.suptitle(
         f"The paper's workload, {plan.camera.zoom_levels} zoom levels, ε = {plan.epsilon:g} "
         "(dashed: the paper's algorithms)"

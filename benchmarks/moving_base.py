@@ -32,7 +32,9 @@ def base_at(turned_rad: float) -> tuple[float, float]:
     return RADIUS_M * math.sin(turned_rad), RADIUS_M * (1 - math.cos(turned_rad))
 
 
-def errors_deg(voter: str, turn_rate: float, interval_sec: float, **parameters: float) -> np.ndarray:
+def errors_deg(
+    voter: str, turn_rate: float, interval_sec: float, **parameters: float
+) -> np.ndarray:
     started_sec = math.inf
 
     def turned_rad() -> float:

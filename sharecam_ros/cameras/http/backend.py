@@ -62,7 +62,13 @@ class HttpBackend(Backend):
 
     def __init__(self, url: str, settings: HttpSettings) -> None:
         super().__init__(url, settings)
-        self.http = HttpClient(self.url, Login(), settings.certificate_file, settings.reply_timeout)
+        self.http = HttpClient(
+            self.url,
+            Login(),
+            settings.certificate_file,
+            settings.reply_timeout,
+            lambda: self.pause(0),
+        )
         self.stale_sec = max(self.stale_sec, settings.reply_timeout / 2)
         self.counts["bad replies"] = 0
         self._bad_readings = 0
@@ -100,10 +106,6 @@ class HttpBackend(Backend):
 
     def close(self) -> None:
         self.http.close()
-
-    def give_way(self) -> None:
-        """End the wait for a query's reply if a stop is waiting."""
-        self.pause(0)
 
     def advise_calibration(self) -> None:
         """Call this if the lens is a guess."""

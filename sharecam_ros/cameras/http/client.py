@@ -79,12 +79,18 @@ class HttpClient:
     """Requests to the host and port of `url`, with HTTPS if its scheme ends in "s".
 
     `certificate_file` holds the camera's own certificate, or that of the authority that signed it.
+    `give_way` raises if a stop is waiting, so that nothing is sent, or sent again, after that stop.
     Requests may come from several threads. They raise `Silence` if the camera cannot be reached,
     and `BadReply` or another `CameraError` if it cannot be understood or trusted.
     """
 
     def __init__(
-        self, url: SplitResult, login: Login, certificate_file: str = "", timeout_sec: float = 3.0
+        self,
+        url: SplitResult,
+        login: Login,
+        certificate_file: str = "",
+        timeout_sec: float = 3.0,
+        give_way: Callable[[], None] = lambda: None,
     ) -> None:
         self.secure = url.scheme.endswith("s")
         try:
@@ -96,7 +102,7 @@ class HttpClient:
         self._port = url.port or (443 if self.secure else 80)
         self._authority = self.authority(url.port)
         self.origin = f"{'https' if self.secure else 'http'}://{self._authority}"
-        self.login, self._timeout_sec = login, timeout_sec
+        self.login, self._timeout_sec, self._give_way = login, timeout_sec, give_way
         self.challenge: Challenge | None = None
         """How the camera asked for a login, if it did."""
         self._certificate_file = certificate_file
@@ -112,7 +118,7 @@ class HttpClient:
         body: Callable[[], bytes] | None = None,
         content_type: str = "",
         *,
-        check: Callable[[], None] | None = None,
+        query: bool = False,
         urgent: bool = False,
         anonymous: bool = False,
     ) -> HttpReply:
@@ -120,7 +126,7 @@ class HttpClient:
 
         Args:
             body: Called for each exchange, since a body may hold a nonce.
-            check: Called while waiting. It may raise to end the wait.
+            query: It changes nothing, so the wait for its reply gives way to a stop too.
             urgent: For a stop. It takes a new connection, in case the old one is dead, and is
                 still delivered if the link returns after we gave up.
             anonymous: Do not try the login.
@@ -129,7 +135,7 @@ class HttpClient:
             self.close()
         for _ in range(2):
             message = partial(self._message, path, body, content_type, anonymous)
-            with self._exchange(message, check, urgent) as (response, _receiver):
+            with self._exchange(message, query, urgent) as (response, _receiver):
                 reply = HttpReply(response.status, response.headers, _read_all(response))
             if anonymous or not self._learn_login(reply.status, reply.headers):
                 break
@@ -199,13 +205,10 @@ class HttpClient:
 
     @contextlib.contextmanager
     def _exchange(
-        self,
-        message: Callable[[], bytes],
-        check: Callable[[], None] | None = None,
-        urgent: bool = False,
+        self, message: Callable[[], bytes], query: bool = False, urgent: bool = False
     ) -> Iterator[tuple[HTTPResponse, _Receiver]]:
         """Send one request. The connection is kept if the caller reads the whole reply."""
-        link = self._take_idle()
+        link, check = self._take_idle(), None if urgent else self._give_way
         try:
             for reused in (True, False) if link else (False,):
                 link = link if reused and link else self._open()
@@ -213,8 +216,10 @@ class HttpClient:
                 link.setsockopt(
                     socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", not urgent, 0)
                 )
-                receiver = _Receiver(link, self._timeout_sec, check)
+                receiver = _Receiver(link, self._timeout_sec, check if query else None)
                 response = HTTPResponse(receiver)  # type: ignore[arg-type]
+                if check:
+                    check()
                 try:
                     link.settimeout(self._timeout_sec)
                     link.sendall(message())

@@ -41,7 +41,7 @@ class OnvifBackend(HttpBackend):
     def __init__(self, url: str, settings: OnvifSettings) -> None:
         super().__init__(url, settings)
         path = self.url.path if self.url.path.strip("/") else "/onvif/device_service"
-        self._session = Session(self.http, path, self.give_way)
+        self._session = Session(self.http, path)
         self._motion: Motion | None = None
 
     def discover(self) -> Capabilities:

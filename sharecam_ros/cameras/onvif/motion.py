@@ -180,7 +180,6 @@ class Motion:
             for i, servo in enumerate(self._servos)
         ]
         if parts := [p for p in self._moved_by("relative") if any(speeds[i] for i in p.indices)]:
-            self._pause(0)
             step = _vectors("Translation", parts, "relative", [_STEP * s for s in speeds])
             self._session.call("tptz:RelativeMove", self._profile + step)
         if parts := self._moved_by("continuous"):
@@ -192,7 +191,6 @@ class Motion:
         velocity = [speed for speed, _ in pulses]
         ends = [(end_sec, i) for i, (_, end_sec) in enumerate(pulses) if end_sec < math.inf]
         start_sec = time.monotonic()
-        self._pause(0)
         if velocity != self._velocity or (
             self.running and start_sec - self._velocity_sec > _RENEW_SEC
         ):

@@ -5,7 +5,6 @@ import contextlib
 import re
 import secrets
 import time
-from collections.abc import Callable
 from datetime import datetime, timezone
 from email.utils import parsedate_to_datetime
 from xml.etree.ElementTree import Element
@@ -32,13 +31,10 @@ class SoapFault(CameraError):
 
 
 class Session:
-    """Calls are named with the prefixes of NAMESPACES, as in "tptz:Stop". They are thread-safe.
+    """Calls are named with the prefixes of NAMESPACES, as in "tptz:Stop". They are thread-safe."""
 
-    `give_way` is called while a query waits, and may raise to end the wait.
-    """
-
-    def __init__(self, http: HttpClient, device_path: str, give_way: Callable[[], None]) -> None:
-        self.http, self._give_way = http, give_way
+    def __init__(self, http: HttpClient, device_path: str) -> None:
+        self.http = http
         self.paths = {"tds": device_path}
         """Where each service is, by its prefix."""
         self._clock_sec = time.time() - time.monotonic()
@@ -125,7 +121,7 @@ class Session:
             self.paths[prefix],
             body,
             f'application/soap+xml; charset=utf-8; action="{NAMESPACES[prefix]}/{operation}"',
-            check=self._give_way if operation.startswith("Get") and not urgent else None,
+            query=operation.startswith("Get"),
             urgent=urgent,
             anonymous=name == _CLOCK,
         )

@@ -142,8 +142,8 @@ class VapixBackend(HttpBackend):
 
     def _ptz(self, arguments: str, urgent: bool = False) -> str:
         """Return the text of the reply. Raise TargetRefused if it reports an error."""
-        check = self.give_way if arguments.startswith("query") else None
-        reply = self.http.request(self._ptz_path(arguments), check=check, urgent=urgent)
+        query = arguments.startswith("query")
+        reply = self.http.request(self._ptz_path(arguments), query=query, urgent=urgent)
         text = reply.body.decode("utf-8-sig", errors="replace").strip()
         if reply.status in (200, 400) and text.lower().startswith("error"):
             raise TargetRefused(f"{self.name} says: {self.http.shown(text)}")
@@ -158,7 +158,7 @@ class VapixBackend(HttpBackend):
 
     def _optional(self, path: str) -> str:
         """The text of a query that old firmware lacks, or that the account may not make."""
-        reply = self.http.request(path, check=self.give_way)
+        reply = self.http.request(path, query=True)
         if reply.status == 503:
             raise self.http.error_for(reply)
         if reply.status != 200:

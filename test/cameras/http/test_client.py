@@ -226,3 +226,27 @@ def test_a_certificate_file_that_cannot_be_used(certificates, name, words):
     with raw_server(lambda _: []) as server, pytest.raises(InputError, match=words):
         file = str(certificates / name)
         probe(open_backend(f"vapixs://{server.address}", certificate_file=file))
+
+
+def test_a_move_is_not_sent_again_after_a_stop(kind):
+    """A request is repeated if the camera hangs up on it, as it does on an idle connection."""
+    moves, stopped = [], threading.Event()
+    with kind(**ACCOUNT) as camera, driven(camera) as bench:
+        answer = camera.answer
+
+        def hang_up_on_moves(path, body, logged_in):
+            if "continuouspantiltmove=0,0" in path or ":Stop>" in body:
+                stopped.set()
+            elif "?pan=" in path or "AbsoluteMove" in body:
+                moves.append(stopped.is_set())
+                stopped.wait(30)
+                raise ConnectionResetError
+            return answer(path, body, logged_in)
+
+        camera.answer = hang_up_on_moves
+        bench.driver.point(0.5, 0.1, 0.5)
+        wait_until(lambda: moves)
+        bench.driver.stop()
+        assert stopped.wait(30)
+        bench.let_poll()
+    assert moves == [False]

@@ -115,7 +115,7 @@ def test_two_includes_share_nothing_and_leave_the_includer_its_own_arguments(lau
     assert {name for name in nodes if name.endswith("web")} == {"/robot/b/web"}
     a, b = nodes["/robot/a/solver"], nodes["/robot/b/solver"]
     assert (a["method"], a["epsilon"], a["prefix"]) == ("approx", 0.3, "a_")
-    assert (b["method"], b["epsilon"], b.get("prefix")) == ("exact", 0.3, None)
+    assert (b["method"], b["epsilon"], b.get("prefix")) == ("continuous", 0.3, None)
     assert a["use_sim_time"] and b["use_sim_time"]
     assert "kept /dev/mine mine" in output
     assert re.search("Not reusing .*method:=approx", output)

@@ -62,6 +62,13 @@ class Tab:
         self.page.goto(url)
         self._devtools = self.page.context.new_cdp_session(self.page)
 
+    def close(self):
+        """Chromium warns if closing cuts a reconnection short, so stop listening first."""
+        if not self.page.is_closed():
+            self.page.evaluate("0")  # Delivers what has been logged so far.
+            self.page.remove_listener("console", self._on_console)
+        self.page.context.close()
+
     def _on_console(self, message):
         # Chromium itself logs each refused token, and each attempt to reach a server that is down.
         expected = re.search("status of 401|net::ERR_CONNECTION", message.text)

@@ -42,5 +42,5 @@ def visit(browser):
 
     yield open_tab
     for tab in tabs:
-        tab.page.context.close()
+        tab.close()
     assert [problem for tab in tabs for problem in tab.problems] == []
